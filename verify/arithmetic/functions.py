@@ -1,0 +1,65 @@
+"""Elementary functions that accept every number type a formula may meet.
+
+Floats, integers and NumPy arrays give floats. `Fraction`, `fmpq` and `arb` give a `Real`, which
+is exact or a rigorous enclosure.
+"""
+
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from flint import arb, fmpq
+
+from alm.arithmetic import Number
+from verify.arithmetic.approx import Approx
+from verify.arithmetic.real import Real
+from verify.arithmetic.relation import Scalar
+
+
+def _common(*values: Number) -> list[Any]:
+    if any(isinstance(value, Approx) for value in values):
+        return [Approx.of(value) for value in values]
+    if any(isinstance(value, Real | Fraction | fmpq | arb) for value in values):
+        return [Real(value) for value in values]
+    return [value * 1.0 for value in values]
+
+
+def _apply(name: str, *values: Number) -> Number:
+    first, *rest = _common(*values)
+    if isinstance(first, Scalar):
+        return getattr(first, name)(*rest)
+    return getattr(np, name)(first, *rest)
+
+
+def sqrt(a: Number) -> Number:
+    return _apply("sqrt", a)
+
+
+def exp(a: Number) -> Number:
+    return _apply("exp", a)
+
+
+def log(a: Number) -> Number:
+    return _apply("log", a)
+
+
+def floor(a: Number) -> Number:
+    return _apply("floor", a)
+
+
+def ceil(a: Number) -> Number:
+    return _apply("ceil", a)
+
+
+def power(base: Number, exponent: Number) -> Number:
+    base, exponent = _common(base, exponent)
+    return base**exponent
+
+
+def maximum(*values: Number) -> Number:
+    return reduce(lambda a, b: _apply("maximum", a, b), values)
+
+
+def minimum(*values: Number) -> Number:
+    return -maximum(*(-value for value in values))

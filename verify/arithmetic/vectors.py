@@ -1,0 +1,159 @@
+"""Vectors for statements: `a + b`, `a - b`, `2 * a`, `a @ b`, `a[i]` and `a.norm()`."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import arb
+
+from alm.arithmetic import Array, exact_array
+from verify.arithmetic.approx import EPS, Approx
+from verify.arithmetic.real import Real
+from verify.arithmetic.relation import All
+
+
+class Vector:
+    """One point, exact or enclosed."""
+
+    __array_ufunc__ = None
+
+    def __init__(self, raw: Array) -> None:
+        self.raw = raw
+
+    @staticmethod
+    def of(values: Any) -> "Vector":
+        return Vector(exact_array([Real(value).raw for value in values], "a vector"))
+
+    @cached_property
+    def approx(self) -> "Vectors":
+        value = self.raw.astype(float)
+        return Vectors(value, EPS * np.linalg.norm(value) + self.width)
+
+    @cached_property
+    def width(self) -> float:
+        """How far, in norm, the point can be from the midpoint of its enclosure."""
+        return sum((float(a.rad()) for a in self.raw if isinstance(a, arb)), 0.0)
+
+    def __add__(self, other: Any) -> Any:
+        return Vector(self.raw + other.raw) if isinstance(other, Vector) else NotImplemented
+
+    def __sub__(self, other: Any) -> Any:
+        return Vector(self.raw - other.raw) if isinstance(other, Vector) else NotImplemented
+
+    def __neg__(self) -> "Vector":
+        return Vector(-self.raw)
+
+    def __mul__(self, factor: Any) -> Any:
+        if isinstance(factor, Approx):
+            return self.approx * factor
+        return Vector(self.raw * Real(factor).raw)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: Any) -> Any:
+        return self * (Real(1) / divisor)
+
+    def __matmul__(self, other: Any) -> Any:
+        return Real(self.raw @ other.raw) if isinstance(other, Vector) else NotImplemented
+
+    def __getitem__(self, index: int) -> Real:
+        return Real(self.raw[index])
+
+    def __eq__(self, other: Any) -> Any:
+        return All(*(Real(a) == b for a, b in zip(self.raw, other.raw, strict=True)))
+
+    def norm(self) -> Real:
+        return (self @ self).sqrt()
+
+    def projected(self, dual: Array, basis: Array) -> "Vector":
+        """The orthogonal projection basisᵀ·dual·self."""
+        return Vector((dual @ self.raw) @ basis if len(basis) else self.raw * 0)
+
+    def __repr__(self) -> str:
+        return f"({', '.join(str(Real(a)) for a in self.raw)})"
+
+
+class Vectors:
+    """One point for each t, in floats: anchor + value, to within `error` in norm.
+
+    The anchor is the exact optimum. It cancels from x_t − x*, which so keeps its digits.
+    """
+
+    __array_ufunc__ = None
+
+    def __init__(self, value: Array, error: Any, anchor: Vector | None = None) -> None:
+        self.value, self.error, self.anchor = value, error, anchor
+
+    @cached_property
+    def _length(self) -> Any:
+        return np.sqrt(np.einsum("...i,...i", self.value, self.value))
+
+    @cached_property
+    def flat(self) -> "Vectors":
+        """The same points with the anchor added in."""
+        if self.anchor is None:
+            return self
+        anchor = self.anchor.approx
+        return Vectors(self.value + anchor.value, self.error + anchor.error + EPS * self._length)
+
+    def row(self, index: int) -> "Vectors":
+        return Vectors(self.value[index], self.error[index], self.anchor)
+
+    def __neg__(self) -> "Vectors":
+        return Vectors(-self.value, self.error, None if self.anchor is None else -self.anchor)
+
+    def __sub__(self, other: Any) -> "Vectors":
+        if isinstance(other, Vector):
+            other = Vectors(np.zeros(1), 0.0, other)
+        if self.anchor is other.anchor:
+            anchor = None
+        elif other.anchor is None:
+            anchor = self.anchor
+        else:
+            anchor = -other.anchor if self.anchor is None else self.anchor - other.anchor
+        error = self.error + other.error + EPS * (self._length + other._length)
+        return Vectors(self.value - other.value, error, anchor)
+
+    def __rsub__(self, other: Any) -> "Vectors":
+        return -(self - other)
+
+    def __add__(self, other: Any) -> "Vectors":
+        return self - -other
+
+    __radd__ = __add__
+
+    def __mul__(self, factor: Any) -> "Vectors":
+        a, factor = self.flat, Approx.of(factor)
+        error = (Approx(a._length, a.error + EPS * a._length) * factor).error
+        return Vectors(a.value * np.asarray(factor.value)[..., None], error)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: Any) -> "Vectors":
+        return self * (1 / Approx.of(divisor))
+
+    def __matmul__(self, other: Any) -> Approx:
+        a, b = self.flat, other.approx if isinstance(other, Vector) else other.flat
+        error = a._length * (b.error + a._rounding * b._length) + (b._length + b.error) * a.error
+        return Approx(np.einsum("...i,...i", a.value, b.value), error)
+
+    __rmatmul__ = __matmul__
+
+    def __getitem__(self, index: int) -> Approx:
+        return Approx(self.flat.value[..., index], self.flat.error)
+
+    def __eq__(self, other: Any) -> Any:
+        return (self - other).norm() == 0
+
+    @property
+    def _rounding(self) -> float:
+        return EPS * self.value.shape[-1]
+
+    def norm(self) -> Approx:
+        a = self.flat
+        return Approx(a._length, a.error + a._rounding * a._length)
+
+    def projected(self, dual: Array, basis: Array) -> "Vectors":
+        a, left, right = self.flat, dual.astype(float), basis.astype(float)
+        condition = 1 + np.linalg.norm(left) * np.linalg.norm(right)
+        return Vectors((a.value @ left.T) @ right, a.error + a._rounding * condition * a._length)

@@ -1,0 +1,26 @@
+"""The ways in which a question can go unanswered."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause."""
+
+
+class Undefined(ArithmeticError):
+    """A formula has no value here: a division by zero, or a constant that the sets lack."""
+
+
+class NeedsReplay(Exception):
+    """A statement cannot be screened on arrays of floats, and must be replayed step by step."""
+
+
+def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a misspelt name, with the nearest known one."""
+    spelling = {option.lower(): option for option in known}
+    if close := get_close_matches(name[:80].lower(), spelling, n=1):
+        hint = f"did you mean {spelling[close[0]]!r}?"
+    else:
+        hint = f"expected one of: {', '.join(spelling.values()) or 'none'}"
+    return InputError(f"unknown {what} {name[:80]!r}; {hint}")

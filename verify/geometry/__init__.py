@@ -1,0 +1,1 @@
+"""The optimum of a pair of sets and the constants that the statements use."""

@@ -1,0 +1,159 @@
+"""Everything a statement may ask about a pair of sets, computed on first use."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from alm import Undecidable
+from alm.arithmetic import Array
+from verify.arithmetic.real import Real
+from verify.arithmetic.vectors import Vector
+from verify.errors import InputError, Undefined
+from verify.geometry import shapes
+from verify.geometry.cones import reversible
+from verify.geometry.faces import Face, exposed_face
+from verify.geometry.linear import is_rational, midpoint, rank
+from verify.geometry.optimum import Optimum, project, solve, verified
+from verify.geometry.precision import constant
+
+
+class Side:
+    """One set of the pair, with its optimal point."""
+
+    def __init__(self, geometry: "Geometry", name: str, C: Any) -> None:
+        self.geometry, self.name, self.set = geometry, name, C
+
+    @constant
+    def point(self) -> Vector:
+        """x* or y*."""
+        best = self.geometry.optimum
+        return Vector(best.x if self.name == "P" else best.y)
+
+    @constant
+    def gradient(self) -> Vector:
+        """∇_x f or ∇_y f at the optimum."""
+        return Vector(self.geometry.optimum.gradient * (1 if self.name == "P" else -1))
+
+    @constant
+    def diameter(self) -> Real:
+        return shapes.diameter(self.set)
+
+    @constant
+    def alpha(self) -> Real:
+        return shapes.alpha(self.set)
+
+    @constant
+    def face(self) -> Face:
+        """The face on which ⟨gradient, ·⟩ is least. Strict complementarity makes it P* or Q*."""
+        if not shapes.is_polytope(self.set):
+            raise Undefined(f"{self.name} is not a polytope, so it has no optimal face, κ or β")
+        direction = self.geometry.optimum.direction * (1 if self.name == "P" else -1)
+        return exposed_face(self.set, self.point.raw, self.gradient.raw, direction)
+
+    @constant
+    def is_strictly_complementary(self) -> bool:
+        """Assumption 5.7: the smallest face that holds every optimal point is the exposed one."""
+        if self.face.is_point:
+            return True
+        if self.geometry.is_unique:
+            return not self.face.at_vertex and bool(self.face.depth > 0)
+        if not all(shapes.is_polytope(side.set) for side in self.geometry.sides):
+            return True  # this polytope meets the interior of a smooth set
+        return bool(self.geometry.movable[self.name].all())
+
+    @constant
+    def kappa(self) -> Real:
+        """The largest κ of Assumptions 5.7 and 5.13; ∞ if the optimal face is the whole set."""
+        if not self.is_strictly_complementary:
+            raise Undefined(f"{self.name} is not strictly complementary, so it has no κ")
+        return self.face.kappa
+
+    @constant
+    def beta(self) -> Real:
+        """The largest β of Assumption 5.18."""
+        if self.face.is_point or not (self.geometry.is_unique and self.is_strictly_complementary):
+            raise Undefined(f"{self.name} has no β: that needs one optimum, inside its face")
+        return self.face.depth
+
+
+class Geometry:
+    """A pair of sets. A `stated` optimum saves work if it verifies, and is an error if wrong."""
+
+    def __init__(
+        self, P: Any, Q: Any, dimension: int, stated: tuple[Array, Array] | None = None
+    ) -> None:
+        self.P, self.Q = self.sides = Side(self, "P", P), Side(self, "Q", Q)
+        self.dimension, self.stated = dimension, stated
+
+    @constant
+    def optimum(self) -> Optimum:
+        P, Q = self.P.set, self.Q.set
+        if self.stated is not None and (best := verified(P, Q, *self.stated)):
+            return best
+        best = solve(P, Q, self.dimension)
+        if self.stated is not None and not self._is_rounding_of(best, *self.stated):
+            raise InputError(
+                f"the stated optimum is not optimal: {best.x.astype(float).tolist()} and "
+                f"{best.y.astype(float).tolist()} are closest, at distance {float(best.dist):.12g}"
+            )
+        return best
+
+    def _is_rounding_of(self, best: Optimum, x: Array, y: Array) -> bool:
+        misses = [x - y - midpoint(best.gradient)]
+        for side, point in zip(self.sides, (x, y), strict=True):
+            misses.append(point - midpoint(project(side.set, point)))
+        size = max(abs(np.concatenate([x, y, best.gradient]).astype(float)))
+        return bool(abs(np.array(misses, dtype=float)).max() <= 1e-9 * size)
+
+    @constant
+    def M(self) -> Real:
+        return shapes.farthest(self.P.set, self.Q.set)
+
+    @constant
+    def is_unique(self) -> bool:
+        """Whether there is one optimal pair only."""
+        for side in self.sides:
+            curved = shapes.is_smooth(side.set)
+            if not curved and shapes.is_polytope(side.set) and side.face.is_point:
+                return True
+            if (curved or hasattr(getattr(side.set, "original", None), "alpha")) and self.disjoint:
+                return True
+            if not isinstance(side.set, shapes.Custom) and side.diameter == 0:
+                return True
+        for side, other in (self.sides, self.sides[::-1]):
+            if shapes.is_smooth(side.set):
+                return _only_touches(side.set, other.set, side.point.raw)
+        if not all(shapes.is_polytope(side.set) for side in self.sides):
+            raise Undecidable("whether the optimum of these sets is unique is not known")
+        spans = [side.face.rays[self.movable[side.name]] for side in self.sides]
+        return sum(map(rank, spans)) == rank(np.vstack(spans))
+
+    @cached_property
+    def movable(self) -> dict[str, Array]:
+        """For two polytopes: the rays of each face that take part in a move to another optimum."""
+        first, second = self.P.face.rays, self.Q.face.rays
+        marks = reversible(np.vstack((first, -second)))
+        return {"P": marks[: len(first)], "Q": marks[len(first) :]}
+
+    @constant
+    def disjoint(self) -> bool:
+        return bool(self.optimum.dist > 0)
+
+    @constant
+    def dimensions(self) -> tuple[int, int, int]:
+        """The dimensions of P, of Q and of P − Q."""
+        first, second = (shapes.directions(side.set) for side in self.sides)
+        both = None if first is None or second is None else np.vstack((first, second))
+        a, b, c = (self.dimension if rows is None else rank(rows) for rows in (first, second, both))
+        return a, b, c
+
+
+def _only_touches(smooth: Any, other: Any, point: Array) -> bool:
+    """Whether the tangent plane at a common point separates the sets."""
+    if not is_rational(point):
+        raise Undecidable("the sets are too close to tell whether they meet")
+    if shapes.excess(smooth, point) < 0:
+        return False
+    normal = shapes.outward_normal(smooth, point)
+    return bool(Real(normal @ (other.lmo(normal) - point)) >= 0)

@@ -1,0 +1,26 @@
+"""Limits on input, set well above real use so that a refusal is quick. See docs/files.md."""
+
+from verify.errors import InputError
+
+FILE_BYTES = 20_000_000
+NESTING = 20
+DIGITS = 1_000
+EXPONENT = 100
+DIMENSION = 10_000
+VERTICES = 10_000
+COORDINATES = 1_000_000
+HALFSPACES = 2_000
+ITERATIONS = 10**10
+ELL = 10**6
+FORMULA_LENGTH = 1_000
+FORMULA_DEPTH = 100
+COUNT = 10_000
+"""The largest whole-number parameter, such as t, of a lemma about numbers."""
+REPLAY_STEPS = 100_000
+"""`check` replays no further than this."""
+
+
+def at_most(value: int, limit: int, what: str) -> None:
+    if value > limit:
+        shown = f"{value:,}" if value < 10**20 else "over 10^20"
+        raise InputError(f"{what} is {shown}, above the limit of {limit:,}")
