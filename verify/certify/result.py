@@ -1,0 +1,60 @@
+"""The outcome of one claim on one instance."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Result:
+    """`outcome` is holds, violated, not-applicable, unreached or undecided.
+
+    `t` is the first failing step of a violation and otherwise the tightest step checked; there
+    the claim reads `lhs` ≤ `rhs`. A violation always comes from exact or interval `arithmetic`.
+    """
+
+    claim: str
+    outcome: str
+    t: int | None = None
+    lhs: float | None = None
+    rhs: float | None = None
+    ratio: float | None = None
+    burn_in: int | None = None
+    arithmetic: str = "exact"
+    reason: str = ""
+    exact: dict[str, str] = field(default_factory=dict)
+    """Both sides, and the iterates at a violation, as fractions or enclosures."""
+    hypothesis: str = ""
+    """The hypothesis that failed."""
+    undefined: bool = False
+    """Whether the hypotheses held but the formula had no value."""
+    suspected: bool = False
+    """Whether floats saw a violation that replay could neither confirm nor clear."""
+    reached: bool = False
+    """Whether the claim was decided well past its burn-in, on a run that was not yet optimal."""
+
+    def as_json(self) -> dict[str, Any]:
+        return {name: finite(value) for name, value in vars(self).items()}
+
+    def __str__(self) -> str:
+        parts = [f"{self.claim}: {self.outcome}"]
+        if self.lhs is not None and self.outcome in ("holds", "violated"):
+            where = "" if self.t is None else f"at t = {self.t}, "
+            parts.append(f"{where}{self.sides} ({self.arithmetic})")
+        return "; ".join([*parts, self.reason] if self.reason else parts)
+
+    @property
+    def sides(self) -> str:
+        """Both sides, exactly if that is short, and otherwise to enough digits to differ."""
+        short = [self.exact.get(side, "[") for side in ("lhs", "rhs")]
+        if not all(len(text) <= 24 and "[" not in text for text in short):
+            digits = 6 if f"{self.lhs:.6g}" != f"{self.rhs:.6g}" else 17
+            short = [f"{value:.{digits}g}" for value in (self.lhs, self.rhs)]
+            if short[0] == short[1] and self.exact:
+                short = [self.exact[side] for side in ("lhs", "rhs")]
+        return "lhs = {}, rhs = {}".format(*short)
+
+
+def finite(value: Any) -> Any:
+    """None in place of NaN and infinity, which strict JSON lacks."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,124 @@
+"""Where to look for counterexamples: a family of pairs of sets, or a recipe for numbers."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, Protocol, TypeVar
+
+from flint import fmpq
+
+from alm import OpenLoop
+from alm.arithmetic import Number, exact
+from verify import limits
+from verify.errors import InputError, unknown
+
+T = TypeVar("T")
+
+ELLS = (2, 1, 3, 4, 5, 8)
+NUS = tuple(map(fmpq, ("1", "1/2", "2/3", "1/4", "4/5", "1/3", "9/10", "1/10")))
+CURVED = ("ball", "ellipsoid")
+FLAT = ("polytope", "simplex")
+_NAMES = {
+    "P": (*FLAT, *CURVED),
+    "Q": (*FLAT, *CURVED),
+    "regime": ("disjoint", "touching", "overlapping"),
+    "optimum": ("vertex", "face", "faces"),
+    "rule": ("open-loop", "line-search"),
+}
+
+
+class Draw(Protocol):
+    """The choices that a recipe makes. Hypothesis makes them first; optimisers then move them."""
+
+    def choice(self, name: str, options: Sequence[T]) -> T:
+        """One of the options. Shrinks towards the first."""
+
+    def integer(self, name: str, low: int, high: int) -> int:
+        """A whole number in [low, high]."""
+
+    def number(self, name: str, low: int, high: int, grid: int = 1) -> Number:
+        """A rational in [low, high]: sampled in steps of 1/grid, optimised continuously."""
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """The parameters of a lemma without sets, from a function that draws them by name."""
+
+    recipe: Callable[[Draw], Mapping[str, Any]]
+    allowed: tuple[tuple[str, Sequence[Any]], ...] = ()
+
+    def narrowed(self, **allowed: Sequence[Any]) -> "Numbers":
+        """The recipe with the `choice` of each given name limited to the allowed values."""
+        return replace(self, allowed=(*allowed.items(), *self.allowed))
+
+    def options(self, name: str, options: Sequence[Any]) -> Sequence[Any]:
+        for allowed in (values for key, values in self.allowed if key == name):
+            options = [option for option in options if _among(option, allowed)] or allowed[:1]
+        return options
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """A family of instances with a planted optimum. Each field is one value or a choice of some.
+
+    `optimum` concerns polytopes: "vertex" puts x* and y* at vertices, "face" puts x* inside a face
+    and y* at a vertex, and "faces" puts both inside faces. `rule` may also hold step rules of
+    your own. `epsilon` is given as a share of ℓ.
+    """
+
+    P: Any = _NAMES["P"]
+    Q: Any = _NAMES["Q"]
+    regime: Any = _NAMES["regime"]
+    optimum: Any = _NAMES["optimum"]
+    rule: Any = _NAMES["rule"]
+    ell: Any = ELLS
+    nu: Any = NUS
+    dimension: Any = (2, 3, 2, 1, 3, 4, 2, 5, 3, 2, 7, 4, 10, 3, 30, 100)
+    epsilon: Any = tuple(map(fmpq, ("1/2", "1", "1/4", "7/8", "1/16")))
+
+    def __post_init__(self) -> None:
+        for name in (field.name for field in fields(self)):
+            value = getattr(self, name)
+            options = tuple(value) if isinstance(value, tuple | list | range) else (value,)
+            if not options:
+                raise InputError(f"no choice of {name} is left")
+            object.__setattr__(self, name, tuple(_checked(name, option) for option in options))
+
+    def narrowed(self, **allowed: Sequence[Any]) -> "Pairs":
+        """The family with only those of its choices that are also allowed here."""
+        kept = {
+            name: [option for option in getattr(self, name) if _among(option, options)]
+            for name, options in allowed.items()
+        }
+        return replace(self, **kept)
+
+
+def _among(option: Any, options: Sequence[Any]) -> bool:
+    whole = isinstance(options, range) and option == int(option)
+    return (int(option) if whole else option) in options
+
+
+def _checked(name: str, option: Any) -> Any:
+    if name in _NAMES:
+        if option not in _NAMES[name] and not (name == "rule" and callable(option)):
+            raise unknown("kind of set" if name in "PQ" else name, str(option), _NAMES[name])
+        return option
+    if name == "dimension":
+        if not isinstance(option, int) or option < 1:
+            raise InputError(f"dimension must be a whole number ≥ 1, got {option!r}")
+        limits.at_most(option, limits.DIMENSION, "the dimension")
+        return option
+    try:
+        if name == "epsilon":
+            return exact(option, name)
+        value = getattr(OpenLoop(**{name: option}), name)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    limits.at_most(int(value), limits.ELL, name)
+    return value
+
+
+TAILS = Pairs(
+    ell=(2, 3, 2, 1, 2, 4, 2, 3, 5, 8),
+    nu=tuple(map(fmpq, ("1", "1/2", "2/3", "4/5", "1/2", "1/3", "9/10", "2/3", "1/4"))),
+)
+"""The default for a claim with a burn-in. S grows as (ℓ/ν)², so it favours a small ℓ/ν."""

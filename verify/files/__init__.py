@@ -1,0 +1,1 @@
+"""Instance and counterexample files. The format is described in docs/files.md."""

@@ -1,0 +1,111 @@
+"""JSON as people save it, read with exact numbers and within limits, and written atomically."""
+
+import json
+import os
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from flint import fmpq
+
+from verify import limits
+from verify.errors import InputError
+
+_NUMBER = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?", re.ASCII)
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_LARGEST = fmpq(10) ** limits.EXPONENT
+
+
+def parse_number(text: str, what: str = "a number") -> fmpq:
+    """A decimal or a fraction, exactly: "0.1", "-2e-3", "7/4"."""
+    shown = repr(text if len(text) <= 40 else text[:40] + "…")
+    if len(text) > limits.DIGITS:
+        raise InputError(f"{what}, {shown}, is above the limit of {limits.DIGITS:,} digits")
+    values = []
+    for part in text.replace("−", "-").split("/", 1):
+        if not (match := _NUMBER.fullmatch(part.strip())):
+            hint = " (write a decimal point, and no separators)" if "," in text else ""
+            raise InputError(f"{what} must be a finite number or a fraction, got {shown}{hint}")
+        sign, whole, decimals, exponent = match.groups("")
+        if abs(int(exponent or 0)) > limits.DIGITS:
+            raise InputError(
+                f"{what}, {shown}, has an exponent beyond ±{limits.EXPONENT}, the limit"
+            )
+        shift = int(exponent or 0) - len(decimals)
+        values.append(int(sign + whole + decimals) * fmpq(10) ** shift)
+    if values[1:] == [0]:
+        raise InputError(f"{what}, {shown}, divides by zero")
+    value = values[0] / values[1] if values[1:] else values[0]
+    if value != 0 and not 1 / _LARGEST <= abs(value) <= _LARGEST:
+        raise InputError(f"{what}, {shown}, has an exponent beyond ±{limits.EXPONENT}, the limit")
+    return value
+
+
+def decode(raw: bytes) -> Any:
+    """JSON in UTF-8, -16 or -32, with or without a byte-order mark. Numbers stay text."""
+    limits.at_most(len(raw), limits.FILE_BYTES, "the file's size in bytes")
+    try:
+        text = raw.decode(json.detect_encoding(raw))
+    except UnicodeDecodeError as error:
+        raise InputError(f"not UTF-8 or UTF-16 text (at byte {error.start})") from None
+    depth = 0
+    for bracket in re.finditer(r"[\[\]{}]", _STRING.sub("", text)):
+        depth += 1 if bracket[0] in "[{" else -1
+        limits.at_most(depth, limits.NESTING, "the depth of nesting")
+    limits.at_most(text.count(","), limits.COORDINATES, "the count of numbers")
+    try:
+        return json.loads(
+            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_object
+        )
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"not valid JSON: {error.msg} ({where})") from None
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = {}
+    for key, value in pairs:
+        if key in result:
+            raise InputError(f"the key {key[:80]!r} appears twice")
+        result[key] = value
+    return result
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            return file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}") from None
+
+
+def encode(data: dict[str, Any]) -> str:
+    """One key to a line."""
+    lines = (f"  {json.dumps(k)}: {json.dumps(v, ensure_ascii=False)}" for k, v in data.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Refuse before a long computation, not after it."""
+    target = Path(path)
+    folder = next(parent for parent in target.absolute().parents if os.path.exists(parent))
+    if os.path.isdir(target) or not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InputError(f"cannot write the file {path}")
+
+
+def write(path: str | os.PathLike[str], content: str | bytes) -> None:
+    """Replace the file whole or not at all."""
+    target = Path(os.path.realpath(path))
+    data = content.encode() if isinstance(content, str) else content
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            Path(path).write_bytes(data)  # a device or a pipe must not be replaced
+            return
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".alm-verify-") as folder:
+            draft = Path(folder, "draft")
+            draft.write_bytes(data)
+            draft.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
