@@ -1,0 +1,1 @@
+"""Verdicts on many claims, the tightness of their constants, worst cases and typos."""

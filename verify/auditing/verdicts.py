@@ -1,0 +1,164 @@
+"""The audit: a verdict on each claim, from seeded examples and replayed counterexamples."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from verify import claims as thesis
+from verify.certify.judge import check_all
+from verify.errors import InputError
+from verify.files.schema import read
+from verify.findings import Finding, Witness
+from verify.hypotheses import nu_admissible
+from verify.instance import Parameters
+from verify.model import Claim
+from verify.search.hunting import check_count, conclude, enough, pursue
+from verify.search.sampling import explore, survey
+from verify.search.tally import Tally
+from verify.search.workers import Workers
+
+Progress = Callable[[str, int, int], None]
+
+EXAMPLES = 150
+_NU = nu_admissible.name
+_SHARD, _TOP_UPS, _UNAIDED_ROUNDS = 75, 12, 150
+
+
+def audit(
+    claims: Iterable[Claim | str] | Claim | str | None = None,
+    *,
+    seed: int = 0,
+    examples: int | None = None,
+    rounds: int = 0,
+    stored: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> list[Finding]:
+    """A finding on each claim, by default those of the thesis.
+
+    Each gets `examples` examples; by default 150, and more until 50 have reached it. `rounds`
+    adds that many rounds of `hunt`. Without `stored` counterexamples, a claim that is expected
+    to be false is hunted instead. A finding depends on neither `jobs` nor the other claims.
+    """
+    check_count(examples)
+    if rounds < 0:
+        raise InputError(f"rounds must not be negative, got {rounds}")
+    listed = [claims] if isinstance(claims, Claim | str) else claims
+    chosen = list(thesis.THESIS if listed is None else map(thesis.as_claim, listed))
+    entries = [
+        [Tally(claim), *([Tally(claim.without(_NU))] if claim.assumes(_NU) else [])]
+        for claim in chosen
+    ]
+    total = examples or EXAMPLES
+    shards = [(f"audit {seed} {k}", min(_SHARD, total - k)) for k in range(0, total, _SHARD)]
+    report = progress or (lambda *_: None)
+    with Workers(jobs, scheduler) as workers:
+        origins = _sample(workers, entries, shards, report)
+        for extra in range(_TOP_UPS if examples is None else 0):
+            lacking = [e for e in entries if e[0].finding().verdict == "undecided"]
+            lacking = [e for e in lacking if e[0].applicable and e[0].claim.expected != "refuted"]
+            shards = [(f"audit {seed} extra {extra} {half}", _SHARD // 2) for half in "ab"]
+            origins = _sample(workers, lacking, shards, report) | origins
+        tallies = [tally for entry in entries for tally in entry]
+        tasks = (
+            partial(
+                _finish, tally, origins.get(id(tally)), seed, rounds * (tally is entry[0]), stored
+            )
+            for entry in entries
+            for tally in entry
+        )
+        findings = {}
+        for tally, (final, replayed) in zip(tallies, workers.map(tasks), strict=True):
+            finding = final.finding(enough(examples))
+            findings[id(tally)] = replace(finding, claim=tally.claim, stored=replayed)
+            report("Certifying", len(findings), len(tallies))
+    return [
+        replace(findings[id(main)], without_nu=findings[id(rest[0])] if rest else None)
+        for main, *rest in entries
+    ]
+
+
+def _sample(
+    workers: Workers,
+    entries: Sequence[list[Tally]],
+    shards: list[tuple[str, int]],
+    report: Progress,
+) -> dict[int, tuple[str, int]]:
+    """Add the shards' examples to the tallies. Return the shard of each first counterexample."""
+    groups: list[tuple[Any, list[Tally]]] = []
+    for entry in entries:
+        domain = entry[0].claim.domain
+        if (group := next((g for d, g in groups if d == domain), None)) is None:
+            groups.append((domain, group := []))
+        group += entry
+    work = [(group, shard) for _, group in groups for shard in shards]
+    tasks = (partial(survey, [tally.claim for tally in group], *shard) for group, shard in work)
+    origins: dict[int, tuple[str, int]] = {}
+    for done, ((group, shard), parts) in enumerate(zip(work, workers.map(tasks), strict=True), 1):
+        for tally, part in zip(group, parts, strict=True):
+            tally.absorb(part)
+            if part.counterexample:
+                origins.setdefault(id(tally), shard)
+        report("Sampling", done, len(work))
+    return origins
+
+
+def _finish(
+    tally: Tally, origin: tuple[str, int] | None, seed: int, rounds: int, stored: bool
+) -> tuple[Tally, bool]:
+    claim = tally.claim
+    if stored and (witness := replay_stored(claim)):
+        tally.counterexample = witness
+        return tally, True
+    if origin is not None:
+        explore(again := Tally(claim), *origin, steer=False)
+        tally.counterexample = again.counterexample or tally.counterexample
+    elif claim.expected != "vacuous":
+        unaided = claim.expected == "refuted"
+        tally.absorb(pursue(claim, seed, _UNAIDED_ROUNDS if unaided else rounds))
+    return conclude(tally), False
+
+
+def gaps(findings: Sequence[Finding]) -> dict[str, list[str]]:
+    """For each surviving claim, the refuted results that its proof rests on.
+
+    A premise that was not audited counts if its stored counterexample certifies.
+    """
+    refuted = {f.claim: f.verdict == "refuted" for f in findings}
+    rests_on: dict[str, list[str]] = {}
+    for claim in (f.claim for f in findings if f.verdict == "survived"):
+        for premise in thesis.premises(claim):
+            if premise not in refuted:
+                refuted[premise] = replay_stored(premise) is not None
+            if refuted[premise]:
+                rests_on.setdefault(claim.id, []).append(premise.id)
+    return rests_on
+
+
+def file_name(claim: Claim) -> str:
+    """A safe name for the claim's counterexample."""
+    return (
+        re.sub(r"[^\w.]+", "-", "-without-".join([claim.id, *claim.dropped]))[:150].strip(".-")
+        + ".json"
+    )
+
+
+def stored_path(claim: Claim) -> Path | None:
+    """The counterexample file that comes with a claim of the thesis, if there is one."""
+    path = Path(thesis.__file__).with_name("counterexamples") / file_name(claim)
+    return path if path.is_file() else None
+
+
+def replay_stored(claim: Claim) -> Witness | None:
+    """The stored counterexample, if it certifies now. It is never taken on trust."""
+    if (path := stored_path(claim)) is None:
+        return None
+    document = read(path)
+    if claim.about_numbers != isinstance(document.case, Parameters):
+        return None  # a user's claim that happens to share the id
+    result = check_all([claim], document.case, document.t or 0)[0]
+    return Witness(claim, document.case, result) if result.outcome == "violated" else None

@@ -1,0 +1,44 @@
+"""The `alm-verify` command. Exit status: 0 nothing wrong, 1 a finding, 2 bad input."""
+
+import json
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+
+from verify.cli.arguments import parse
+from verify.errors import InputError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        arguments = parse(words)
+        from verify.cli import commands, console  # after parsing, so that --help is instant
+
+        with redirect_stdout(sys.stderr):  # whatever a user's claims print stays out of the JSON
+            output = commands.run(arguments)
+        if arguments.json:
+            print(json.dumps(output.data, indent=1, allow_nan=False))
+        else:
+            console.show(output.text)
+        sys.stdout.flush()
+        return output.status
+    except InputError as error:
+        return _fail(str(error), "--json" in words, 2)
+    except KeyboardInterrupt:
+        return _fail("interrupted", "--json" in words, 130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+
+
+def _fail(message: str, as_json: bool, status: int) -> int:
+    shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message[:2000])
+    print(f"alm-verify: error: {shown}", file=sys.stderr)
+    if as_json:
+        print(json.dumps({"error": message[:2000]}))
+    return status

@@ -1,0 +1,138 @@
+"""The commands and their flags."""
+
+import argparse
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from verify.errors import InputError
+
+_FLAGS: dict[str, dict[str, Any]] = {
+    "ids": {"nargs": "*", "metavar": "ID", "help": "claims, such as thm-5.3 or 4.8 (default: all)"},
+    "file": {"metavar": "FILE", "help": "an instance or counterexample file"},
+    "--seed": {
+        "type": int,
+        "default": 0,
+        "metavar": "N",
+        "help": "the same seed gives the same result",
+    },
+    "--examples": {"type": int, "metavar": "N", "help": "how many examples to try on a claim"},
+    "--rounds": {"type": int, "metavar": "N", "help": "rounds of the optimisers for each claim"},
+    "--jobs": {"type": int, "metavar": "N", "help": "worker processes (default: all cores)"},
+    "--scheduler": {"metavar": "ADDRESS", "help": "run on this Dask cluster (extra: cluster)"},
+    "--claims": {
+        "metavar": "FILE.py",
+        "help": "run this Python file, and add the claims it defines",
+    },
+    "--bound": {"metavar": "FORMULA", "help": "the claim h_t <= FORMULA, such as '2*D_P^2/t'"},
+    "--drop": {
+        "action": "append",
+        "default": [],
+        "metavar": "NAME",
+        "help": "test without this hypothesis",
+    },
+    "--scale": {"metavar": "C", "help": "multiply the right-hand side by C"},
+    "--from": {
+        "type": int,
+        "dest": "start",
+        "metavar": "T",
+        "help": "restrict the claim to t >= T",
+    },
+    "--ell": {"metavar": "N", "help": "the ell of the step ell/(nu*t + ell)"},
+    "--nu": {"metavar": "X", "help": "the nu of the step, in ]0, 1]"},
+    "--plot": {"metavar": "FILE", "help": "also draw the run, as .svg, .pdf or .png"},
+    "--json": {"action": "store_true", "help": "print one JSON object and nothing else"},
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: Any, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"alm-verify {version('alm-verify')}")
+        parser.exit()
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(
+        prog="alm-verify",
+        description="Check convergence bounds for Alternating Linear Minimization.",
+        epilog="Exit status: 0 nothing wrong, 1 a violation or an unexpected verdict, 2 bad input.",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str, flags: str) -> Any:
+        sub = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        for flag in [*flags.split(), "--json"]:
+            sub.add_argument(flag, **_FLAGS[flag])
+        return sub.add_argument
+
+    add = command(
+        "audit",
+        "give a verdict on every claim",
+        "ids --seed --examples --rounds --jobs --scheduler --claims",
+    )
+    add("--repairs", action="store_true", help="audit the repaired claims too")
+    add(
+        "--no-stored",
+        action="store_true",
+        help="search for counterexamples in place of the stored ones",
+    )
+    add("--out", metavar="DIR", help="save each counterexample in this folder")
+    add(
+        "--format", choices=["text", "markdown", "latex"], default="text", help="the table's format"
+    )
+
+    command("list", "list the claims", "--claims")
+    add = command(
+        "show", "show a claim's statement, hypotheses and findings", "--seed --jobs --claims"
+    )
+    add("id", metavar="ID", help="a claim, such as thm-5.3 or 4.8")
+    command("solve", "run ALM on an instance", "file --plot")
+
+    add = command(
+        "check",
+        "check claims on an instance, or replay a counterexample",
+        "file --drop --bound --scale --from --plot --claims",
+    )
+    add(
+        "--claim", action="append", default=[], metavar="ID", help="a claim to check (default: all)"
+    )
+
+    add = command(
+        "hunt",
+        "search for a counterexample",
+        "--bound --ell --nu --from --scale --drop --seed --examples --jobs --scheduler --claims",
+    )
+    add("id", nargs="?", metavar="ID", help="a claim, unless --bound is given")
+    add("--family", metavar="P-Q", help="each of ball, ellipsoid, simplex, polytope")
+    add("--rule", choices=["open-loop", "line-search"], help="the step rule")
+    add("--seconds", type=float, metavar="N", help="how long to search (default: 20)")
+    add("--out", metavar="FILE", help="save the counterexample, or else the tightest instance")
+
+    command(
+        "constants",
+        "measure how tight each constant is",
+        "ids --bound --seed --rounds --jobs --claims",
+    )
+    command("typos", "detect typos, with evidence", "ids --bound --jobs --claims")
+
+    add = command(
+        "worst-case", "the largest h_T over all convex sets (extra: pep)", "--ell --nu --bound"
+    )
+    add("--iterations", type=int, required=True, metavar="T", help="the step T")
+    add("--max-distance", metavar="X", help="how far apart the sets may be (default: any distance)")
+    add("--out", metavar="FILE", help="save the exactly replayed instance")
+
+    add = command(
+        "report", "write the HTML report", "--seed --examples --rounds --jobs --claims --bound"
+    )
+    add("folder", metavar="DIR", help="where to write index.html and its figures")
+    add("ids", **_FLAGS["ids"])
+    add("--no-experiments", action="store_true", help="leave out the thesis's figures")
+    return parser.parse_args(words)

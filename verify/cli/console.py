@@ -1,0 +1,52 @@
+"""Printing: results on standard output, progress on standard error."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.text import Text
+
+_COLOURS = {
+    r"\b(refuted|violated)\b|UNEXPECTED": "bold red",
+    r"\b(survived|holds)\b(?=  |;|$)": "green",
+    r"\b(vacuous|undecided|unreached)\b": "yellow",
+}
+
+
+def show(text: str) -> None:
+    """Print text as text: no markup is read, and control characters are spelt out."""
+    styled = Text("".join(c if c == "\n" or c.isprintable() else repr(c)[1:-1] for c in text))
+    for pattern, style in _COLOURS.items():
+        styled.highlight_regex(f"(?m){pattern}", style)
+    Console(soft_wrap=True).print(styled)
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar on a terminal, and a line every few seconds in a log."""
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    console = Console(stderr=True)
+    # No refresh thread: worker processes are forked while the bar is up.
+    bar = Progress(
+        *columns,
+        console=console,
+        auto_refresh=False,
+        transient=True,
+        disable=not console.is_terminal,
+    )
+    printed = -10.0
+    with bar:
+        task = bar.add_task("Starting")
+
+        def update(stage: str, done: int, total: int) -> None:
+            nonlocal printed
+            label = f"{stage} {done}/{total}" if total else stage
+            bar.update(task, description=label, completed=done, total=total or None, refresh=True)
+            if not console.is_terminal and time.monotonic() > printed + 5:
+                print(label, file=sys.stderr, flush=True)
+                printed = time.monotonic()
+
+        yield update

@@ -1,0 +1,125 @@
+"""From ids, formulas, flags and files to the claims they mean."""
+
+import runpy
+import sys
+import traceback
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from verify.claims import CLAIMS, lookup
+from verify.errors import InputError, unknown
+from verify.files.schema import Document
+from verify.files.text import parse_number
+from verify.formula import bound
+from verify.instance import Instance
+from verify.model import Claim
+
+
+def number(arguments: Namespace, name: str, default: Any = None) -> Any:
+    text = getattr(arguments, name)
+    return default if text is None else parse_number(text, f"--{name.replace('_', '-')}")
+
+
+class Selection:
+    def __init__(self, arguments: Namespace) -> None:
+        self.arguments = arguments
+        path, formula = (getattr(arguments, name, None) for name in ("claims", "bound"))
+        self.own = _load(path) if path else []
+        self.formula = [] if formula is None else [bound(formula)]
+
+    def find(self, id: str) -> Claim:
+        for claim in self.own:
+            if claim.id.lower() == id.lower():
+                return claim
+        try:
+            return lookup(id)
+        except InputError:
+            raise unknown("claim", id, [*(claim.id for claim in self.own), *CLAIMS]) from None
+
+    def listed(self, default: Sequence[Claim]) -> list[Claim]:
+        """The claims named on the command line; else the user's own; else the default."""
+        named = list(dict.fromkeys(map(self.find, self.arguments.ids)))
+        return [*(named or self.own), *self.formula] or list(default)
+
+    def adjusted(self, claim: Claim) -> Claim:
+        """With --scale and --from applied."""
+        claim = claim.scaled(number(self.arguments, "scale", 1))
+        return claim if self.arguments.start is None else claim.from_step(self.arguments.start)
+
+    def to_hunt(self) -> Claim:
+        arguments = self.arguments
+        named = [self.find(arguments.id)] if arguments.id else []
+        if len(chosen := [*named, *self.formula] or self.own) != 1:
+            raise InputError("hunt takes one claim: either an ID or --bound FORMULA")
+        choices = {
+            n: number(arguments, n) for n in ("ell", "nu") if getattr(arguments, n) is not None
+        }
+        if arguments.rule:
+            choices["rule"] = arguments.rule
+        if arguments.family is not None:
+            if len(kinds := arguments.family.lower().split("-")) != 2:
+                raise InputError(f"--family must be like ball-polytope, got {arguments.family!r}")
+            choices |= dict(zip("PQ", kinds, strict=True))
+        return self.adjusted(chosen[0].without(*arguments.drop).searching(**choices))
+
+    def to_check(self, document: Document) -> list[Claim]:
+        """The claims asked for; else the file's own; else every claim about runs."""
+        claims = [*map(self.find, self.arguments.claim), *self.formula]
+        stated = document.claim if document.bound is None else "bound"
+        if not claims and stated is not None:
+            claims = [self.find(stated) if document.bound is None else bound(document.bound)]
+        if not claims and not isinstance(document.case, Instance):
+            raise InputError("a file of parameters needs a claim: add --claim ID")
+        general = (c for c in (*CLAIMS.values(), *self.own) if not (c.about_numbers or c.amends))
+        claims = [_as_stated(c, document, stated) for c in claims or general]
+        for claim in claims:
+            if (
+                not isinstance(document.case, Instance)
+                and claim.id in CLAIMS
+                and not claim.about_numbers
+            ):
+                raise InputError(f"{claim.id} is about a run: it needs the sets P and Q")
+        drop = self.arguments.drop
+        known = {name for c in claims for name in (*c.dropped, *(h.name for h in c.hypotheses))}
+        if missing := [name for name in drop if name.lower() not in map(str.lower, known)]:
+            raise unknown("hypothesis", missing[0], sorted(known))
+        return [self.adjusted(c.without(*filter(c.assumes, drop))) for c in claims]
+
+
+def _as_stated(claim: Claim, document: Document, stated: str | None) -> Claim:
+    """The claim with the file's changes to it, if it is the one that the file is about."""
+    if stated is None or claim.formula != (document.bound or ""):
+        return claim
+    if stated.lower() != claim.id.lower() and not (claim.id in CLAIMS and _means(stated, claim)):
+        return claim
+    claim = claim.without(*document.drop).scaled(document.scale)
+    return claim if document.start is None else claim.from_step(document.start)
+
+
+def _means(id: str, claim: Claim) -> bool:
+    try:
+        return lookup(id) is claim
+    except InputError:
+        return False
+
+
+def _load(path: str) -> list[Claim]:
+    if not Path(path).is_file():
+        raise InputError(f"there is no file {path}")
+    sys.path.insert(0, str(Path(path).resolve().parent))
+    try:
+        names = runpy.run_path(path, run_name="claims_of_the_user")
+    except Exception as error:
+        raise InputError(f"{path}: {describe(error, path)}") from None
+    claims = [c for c in names.values() if isinstance(c, Claim) and CLAIMS.get(c.id) is not c]
+    if not claims:
+        raise InputError(f"{path} defines no claim")
+    return list(dict.fromkeys(claims))
+
+
+def describe(error: Exception, path: str) -> str:
+    """An error in a user's file, in one line."""
+    lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == path]
+    return f"{type(error).__name__}: {error}" + (f" (line {lines[-1]})" if lines else "")

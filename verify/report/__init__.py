@@ -1,0 +1,1 @@
+"""Findings for people: terminal text, tables, figures and the HTML report."""

@@ -1,0 +1,1 @@
+"""Finding counterexamples: generating, screening, optimising and shrinking instances."""
