@@ -244,7 +244,10 @@ def cor_5_22(t: N, *, S: N, h_S: N, A: N, B: N, C: N, E: N, ell: N, nu: N, epsil
 
 
 def burn_in_5_23(*, tau: N, beta: N, D_P: N, D_Q: N, kappa_P: N, kappa_Q: N, ell: N, nu: N) -> N:
-    """Theorem 5.23's burn-in as printed, with κ where `burn_in_5_21` has κ²."""
+    """Theorem 5.23's burn-in as printed, with κ where `burn_in_5_21` has κ².
+
+    That is a misprint, with which the theorem is false. The claim thm-5.23 uses `burn_in_5_21`.
+    """
     return maximum(
         ceil(4 * tau * ell**2 / (beta**2 * nu**2)),
         ceil(4 * tau * ell**2 * D_P**2 / (nu**2 * kappa_P)),

@@ -9,7 +9,7 @@ from flint import fmpq
 from alm import OpenLoop
 from alm.arithmetic import Number, exact
 from verify import limits
-from verify.errors import InputError, unknown
+from verify.errors import InputError, as_input_error, unknown
 
 T = TypeVar("T")
 
@@ -62,7 +62,8 @@ class Pairs:
 
     `optimum` concerns polytopes: "vertex" puts x* and y* at vertices, "face" puts x* inside a face
     and y* at a vertex, and "faces" puts both inside faces. `rule` may also hold step rules of
-    your own. `epsilon` is given as a share of ℓ.
+    your own. `epsilon` is given as a share of ℓ. `flatness` divides the depth of a
+    listed vertex below the optimal face, and so κ.
     """
 
     P: Any = _NAMES["P"]
@@ -74,6 +75,7 @@ class Pairs:
     nu: Any = NUS
     dimension: Any = (2, 3, 2, 1, 3, 4, 2, 5, 3, 2, 7, 4, 10, 3, 30, 100)
     epsilon: Any = tuple(map(fmpq, ("1/2", "1", "1/4", "7/8", "1/16")))
+    flatness: Any = (1, 1, 4)
 
     def __post_init__(self) -> None:
         for name in (field.name for field in fields(self)):
@@ -107,12 +109,10 @@ def _checked(name: str, option: Any) -> Any:
             raise InputError(f"dimension must be a whole number ≥ 1, got {option!r}")
         limits.at_most(option, limits.DIMENSION, "the dimension")
         return option
-    try:
-        if name == "epsilon":
+    with as_input_error():
+        if name in ("epsilon", "flatness"):
             return exact(option, name)
         value = getattr(OpenLoop(**{name: option}), name)
-    except ValueError as error:
-        raise InputError(str(error)) from None
     limits.at_most(int(value), limits.ELL, name)
     return value
 

@@ -1,6 +1,7 @@
 """The ways in which a question can go unanswered."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -24,3 +25,12 @@ def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     else:
         hint = f"expected one of: {', '.join(spelling.values()) or 'none'}"
     return InputError(f"unknown {what} {name[:80]!r}; {hint}")
+
+
+@contextmanager
+def as_input_error(prefix: str = "") -> Iterator[None]:
+    """Report what `alm` refuses, or any other bad value, as bad input."""
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(f"{prefix}{error}") from None

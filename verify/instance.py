@@ -13,7 +13,7 @@ from alm.arithmetic import Number, exact, exact_array
 from verify import limits
 from verify.arithmetic.real import PRECISION, Real
 from verify.arithmetic.vectors import Vector
-from verify.errors import InputError
+from verify.errors import InputError, as_input_error
 from verify.geometry import shapes
 from verify.geometry.linear import is_rational
 from verify.geometry.pair import Geometry
@@ -144,15 +144,13 @@ class Parameters:
     """The numbers, and lists of numbers, that a lemma without sets is checked on."""
 
     def __init__(self, values: Mapping[str, Any]) -> None:
-        try:
+        with as_input_error():
             self.values = {
                 name: [_rational(a, name) for a in value]
                 if isinstance(value, list | tuple | np.ndarray)
                 else _rational(value, name)
                 for name, value in values.items()
             }
-        except ValueError as error:
-            raise InputError(str(error)) from None
 
     def __repr__(self) -> str:
         return ", ".join(f"{name} = {value}" for name, value in self.values.items())

@@ -94,7 +94,7 @@ class Claim:
     printed: Sequence[Printed] = ()
     derivations: Sequence[Derivation] = ()
     setting: Mapping[str, Any] | None = None
-    """The parameters at which a worked example is printed."""
+    """The parameters at which a worked example is recomputed first."""
     dropped: tuple[str, ...] = ()
     scale: Number = 1
     restricted: bool = False

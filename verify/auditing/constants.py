@@ -56,7 +56,7 @@ def measure(
     entries: list[dict[str, Any]] = [{"id": claim.id, "hypotheses": []} for claim in claims]
     work: list[tuple[dict[str, Any], Callable[[], Any]]] = []
     for entry, claim in zip(entries, claims, strict=True):
-        work.append((entry, partial(_tightness, claim, seed, rounds)))
+        work.append((entry, partial(tightness, claim, seed, rounds)))
         work += [(entry, partial(part, claim, seed)) for part in (_burn_in, _rate, _upper_bound)]
         work += [(entry, partial(_necessity, claim, h, seed)) for h in claim.hypotheses]
     with Workers(jobs) as workers:
@@ -69,7 +69,8 @@ def measure(
     return entries
 
 
-def _tightness(claim: Claim, seed: int, rounds: int) -> dict[str, Any]:
+def tightness(claim: Claim, seed: int, rounds: int) -> dict[str, Any]:
+    """The largest lhs/rhs that a short hunt finds, with its instance."""
     finding = conclude(pursue(further_out(claim), seed, rounds)).finding().as_json()
     ratio = finding["worst_ratio"]
     return {

@@ -11,14 +11,14 @@ from flint import ctx, fmpq
 
 from alm import Undecidable
 from verify.arithmetic.real import PRECISION, Real, to_float
-from verify.auditing.verdicts import Progress
+from verify.auditing.verdicts import Progress, replay_stored
 from verify.certify.judge import FLOATS_ONLY, as_case, judge, relation_at
 from verify.certify.trial import burn_in
 from verify.domain import Pairs
 from verify.errors import InputError, Undefined
 from verify.findings import Witness
 from verify.instance import Case, Instance, Parameters
-from verify.model import Claim
+from verify.model import Claim, Printed
 from verify.run import Run, constants_of
 from verify.search.plans import Plan
 from verify.search.sampling import draw_cases, survey
@@ -89,16 +89,18 @@ def _brief(case: Case) -> str:
 
 def units(claim: Claim, cases: list[Case]) -> Iterator[Typo]:
     """Change the unit of length: both sides must scale alike, and S not at all."""
+    timed = [_as_printed(claim, item) for item in claim.printed if "burn_in" in item.changes]
     early = replace(claim, burn_in=claim.burn_in and (lambda r: 3))
     t, found = max(min(claim.start, 50), 5), {}
     sets = [case for case in cases if isinstance(case, Instance) and case.is_builtin]
     for case, factor in product(sets[:8], (fmpq(1000), fmpq(1, 1000))):
         pair = case, case.rescaled(factor)
         scaling = f"Multiplying every length by {factor}"
-        with suppress(Undefined, Undecidable):
-            S, rescaled_S = (burn_in(claim, constants_of(c)) for c in pair)
-            if S != rescaled_S and "S" not in found:
-                found["S"] = f"{scaling} changes S from {S} to {rescaled_S}, but not the run"
+        for form in (claim, *timed):
+            with suppress(Undefined, Undecidable):
+                S, rescaled_S = (burn_in(form, constants_of(c)) for c in pair)
+                if S != rescaled_S and "S" not in found:
+                    found["S"] = f"{scaling} changes S from {S} to {rescaled_S}, but not the run"
         with suppress(Undefined, Undecidable):
             both = (relation_at(early, c, t).comparisons() for c in pair)
             for a, b in zip(*both, strict=False):
@@ -138,14 +140,20 @@ def printed(claim: Claim, cases: list[Case]) -> Iterator[Typo]:
     """Run each passage as it is printed."""
     for item in claim.printed:
         try:
-            (tally,) = survey([replace(claim, **item.changes)], _SEED, 20)
+            variant = _as_printed(claim, item)
+            stored = replay_stored(variant)
+            (tally,) = survey([variant], _SEED, 20)
         except InputError as error:
             outcome = f"the run stops: {error}"
         else:
-            if (witness := tally.counterexample or tally.undefined) is None:
+            if (witness := stored or tally.counterexample or tally.undefined) is None:
                 continue
             outcome = _failure(witness)
         yield Typo(claim.id, "printed", item.kind, f"With {item.what}, {outcome}.", item.suggestion)
+
+
+def _as_printed(claim: Claim, item: Printed) -> Claim:
+    return replace(claim, id=f"{claim.id}:printed", **item.changes)
 
 
 def _failure(witness: Witness) -> str:

@@ -12,8 +12,10 @@ from alm import Undecidable
 from verify import limits
 from verify.arithmetic.real import PRECISION, Real, no_floats
 from verify.arithmetic.relation import Relation
+from verify.certify.deciding import replay_step
 from verify.certify.replay import PRECISIONS, replay
 from verify.certify.result import Result
+from verify.certify.screening import screen_batch
 from verify.certify.trial import Effort, Trial, burn_in
 from verify.claims import as_claim
 from verify.errors import InputError
@@ -31,13 +33,13 @@ def check(claim: Claim | str, case: Case | Mapping[str, Any]) -> Result:
 
 
 def check_all(claims: Sequence[Claim], case: Case, witness: int = 0) -> list[Result]:
-    """Like `check`, on one shared run. Replay goes to `witness` at least."""
+    """Like `check`, on one shared run. The step `witness` is always replayed."""
     size = 1
     for C in (case.P, case.Q) if isinstance(case, Instance) else ():
         size = max(size, case.dimension // 10, np.size(getattr(C, "vertices", 0)) // 100)  # type: ignore[union-attr]
-    prefix = max(1000 // size, min(witness, limits.REPLAY_STEPS))
-    ties, far = (max(prefix, steps // size) for steps in (20_000, limits.REPLAY_STEPS))
-    return judge(claims, case, Effort(prefix, ties, far))
+    witness = min(witness, limits.REPLAY_STEPS)
+    ties, far = (max(witness, steps // size) for steps in (20_000, limits.REPLAY_STEPS))
+    return judge(claims, case, Effort(1000 // size, ties, far, witness))
 
 
 def as_case(case: Any) -> Case:
@@ -66,6 +68,8 @@ def judge(claims: Sequence[Claim], case: Case, effort: Effort = SEARCH) -> list[
             if trial.violation is None and resume <= trial.final:
                 trial.pending, trial.suspect, decided[trial] = set(), np.inf, resume
         _screen(constants, decided)
+        for trial, resume in decided.items():
+            trial.pending |= {effort.witness} if resume <= effort.witness <= trial.final else set()
         _replay(constants, list(decided))
         return [trial.result() for trial in trials]
 
@@ -88,7 +92,7 @@ def _screen(constants: Any, decided: dict[Trial, int]) -> None:
         from verify.screen.batches import batches  # Numba is slow to load, and short runs skip it
 
         for batch in batches(constants, max(trial.last for trial in active)):
-            if not (active := [t for t in active if t.screen_batch(batch, decided[t])]):
+            if not (active := [t for t in active if screen_batch(t, batch, decided[t])]):
                 return
 
 
@@ -100,7 +104,7 @@ def _replay(constants: Any, trials: list[Trial]) -> None:
         with ctx.workprec(precision), suppress(Undecidable):
             for step in replay(constants):
                 for trial in until:
-                    trial.replay_step(step)
+                    replay_step(trial, step)
                 until = {t: last for t, last in until.items() if t.pending and step.index < last}
                 if not until:
                     break

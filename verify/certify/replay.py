@@ -1,6 +1,7 @@
 """ALM from the start in rationals where they stay small, and otherwise in intervals."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +12,7 @@ from alm import Iterate, LineSearch, OpenLoop, Undecidable, alm
 from alm.arithmetic import Array, Number
 from verify.arithmetic.real import Real, no_floats
 from verify.arithmetic.vectors import Vector
-from verify.errors import InputError
+from verify.errors import as_input_error
 from verify.run import Constants, Quantities
 
 PRECISIONS = (128, 512, 2048, 8192)
@@ -33,12 +34,9 @@ class Step(Quantities):
 
     @cached_property
     def _following(self) -> Iterate | None:
-        try:
+        with as_input_error(), suppress(Undecidable):
             return next(self._rest)
-        except Undecidable:
-            return None
-        except ValueError as error:
-            raise InputError(str(error)) from None
+        return None
 
     @property
     def following(self) -> Iterate:
@@ -68,10 +66,8 @@ def replay(constants: Constants) -> Iterator[Step]:
     """The steps t = 0, 1, … at the precision of `flint.ctx`, until the intervals give out."""
     instance = constants.instance
     run = alm(instance.P, instance.Q, instance.x0, instance.y0, _bounded(instance.step))
-    try:
+    with as_input_error():
         iterate = next(run)
-    except ValueError as error:
-        raise InputError(str(error)) from None
     while True:
         step = Step(constants, iterate, run)
         yield step

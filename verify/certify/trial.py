@@ -4,16 +4,13 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from alm import Undecidable
-from verify.arithmetic.approx import Approx
 from verify.arithmetic.real import Real, no_floats, to_float
 from verify.arithmetic.relation import Relation
 from verify.certify.result import Result
-from verify.errors import NeedsReplay, Undefined
+from verify.errors import Undefined
 from verify.model import Claim, Hypothesis
-from verify.run import AHEAD, Row, Run
+from verify.run import AHEAD, Run
 
 
 @dataclass(frozen=True)
@@ -26,6 +23,8 @@ class Effort:
     """The furthest replay for a margin within rounding error."""
     replay: int
     """The furthest replay for what looks like a violation."""
+    witness: int = -1
+    """A step that is replayed as well, whatever the floats say."""
     reach: int | None = None
     """In a search, the longest run. The claim then sets the length, not the instance, and a
     hypothesis on steps must hold at the witness too, so that no reading of it excludes the
@@ -63,16 +62,16 @@ class Trial:
         """Replay has verified the hypotheses on the steps before this one."""
         self.arithmetics: set[str] = set()
         self.moving = self.ahead = False
-        self._fixed: dict[str, Any] = {}
+        self.fixed: dict[str, Any] = {}
         self.S: int | None = None
         try:
             self.settled = self._check_hypotheses() or self._plan()
         except Undefined as error:
-            self.settled = self._result("not-applicable", f"undefined: {error}", undefined=True)
+            self.settled = self.new_result("not-applicable", f"undefined: {error}", undefined=True)
         except Undecidable as error:
-            self.settled = self._result("undecided", str(error))
+            self.settled = self.new_result("undecided", str(error))
 
-    def _result(self, outcome: str, reason: str = "", **fields: Any) -> Result:
+    def new_result(self, outcome: str, reason: str = "", **fields: Any) -> Result:
         return Result(self.claim.id, outcome, burn_in=self.S, reason=reason, **fields)
 
     def _failed(self, hypothesis: Hypothesis, detail: str) -> dict[str, Any]:
@@ -89,7 +88,7 @@ class Trial:
                 detail = f": {error}"
             except Undecidable as error:
                 raise Undecidable(f"hypothesis {hypothesis.name} is undecided: {error}") from None
-            return self._result(**self._failed(hypothesis, detail))
+            return self.new_result(**self._failed(hypothesis, detail))
         return None
 
     def _plan(self) -> Result | None:
@@ -102,7 +101,7 @@ class Trial:
         if self.S is not None:
             self.first = max(claim.lag * self.S, claim.start)
             self.lowest = claim.start if claim.before else self.first
-            self._fixed = {"S": Real(self.S)}
+            self.fixed = {"S": Real(self.S)}
         self.goal = max(2 * self.first, self.first + 3)
         self.end = self.constants.instance.iterations
         """The last iterate of the run."""
@@ -117,16 +116,16 @@ class Trial:
             relation = self.claim.relation(Run(self.constants))
         t = getattr(self.constants, "t", None)
         whole = isinstance(t, Real) and t.raw.q == 1
-        result = self._reading(relation, int(t.raw) if whole else None, rational=True)  # type: ignore[union-attr]
+        result = self.reading(relation, int(t.raw) if whole else None, rational=True)  # type: ignore[union-attr]
         if not (relation.reading.holds or relation.reading.fails):
             raise Undecidable("the two sides agree to within the width of the intervals")
         return replace(result, reached=True)
 
-    def _reading(self, relation: Relation, t: int | None, *, rational: bool) -> Result:
+    def reading(self, relation: Relation, t: int | None, *, rational: bool) -> Result:
         leaf = relation.deciding()
         exact = rational and leaf.lhs.is_exact and leaf.rhs.is_exact
         agreement = leaf.sign == "==" and not exact and relation.reading.holds
-        return self._result(
+        return self.new_result(
             "violated" if relation.reading.fails else "holds",
             "the sides agree to 50 digits" if agreement else leaf.label,
             t=t,
@@ -137,21 +136,21 @@ class Trial:
             exact={"lhs": str(leaf.lhs), "rhs": str(leaf.rhs)},
         )
 
-    def _is_tighter(self, ratio: float) -> bool:
+    def is_tighter(self, ratio: float) -> bool:
         best = self.tightest
         return (
             best is None or ratio > (best.ratio or 0) or (math.isnan(best.ratio or 0) and ratio > 0)
         )
 
-    def _relation(self, source: Any, *, before: bool) -> Relation:
-        run = Run(source, self.constants, **self._fixed)
+    def relation(self, source: Any, *, before: bool, **changed: Any) -> Relation:
+        run = Run(source, self.constants, **self.fixed | changed)
         with no_floats():
             relation = self.claim.relation(run, before=before)
         self.ahead |= not AHEAD.isdisjoint(run._read)
         return relation
 
-    def _at_S(self, source: Any) -> None:
-        self._fixed |= {"at_S": source, "h_S": source.h}
+    def anchor(self, source: Any) -> None:
+        self.fixed |= {"at_S": source, "h_S": source.h}
 
     @property
     def final(self) -> int:
@@ -161,120 +160,17 @@ class Trial:
             final = min(final, self.lapse[0] - (self.ahead or self.effort.reach is not None))
         return min(final, self.undefined[0] - 1) if self.undefined else final
 
-    def _step_hypotheses(self, source: Any) -> list[tuple[Hypothesis, Any]]:
+    def step_hypotheses(self, source: Any) -> list[tuple[Hypothesis, Any]]:
         stepwise = (h for h in self.claim.hypotheses if h.each_step)
         with no_floats():
             return [(h, h.holds(Run(source, self.constants))) for h in stepwise]
-
-    def replay_step(self, step: Any) -> None:
-        """Decide one step, or leave it pending if the intervals are too wide."""
-        t = step.index
-        if t == self.S:
-            self._at_S(step)
-        try:
-            if t >= self.verified and t < self.end and (self.lapse is None or t <= self.lapse[0]):
-                failed = [h for h, holds in self._step_hypotheses(step) if not holds]
-                if failed:
-                    self.lapse = (t, failed[0])
-                elif t == self.verified:
-                    self.verified += 1
-        except Undecidable:
-            pass
-        try:
-            if t in self.pending and t <= self.final:
-                self._decide(step)
-        except Undecidable:
-            pass
-        except Undefined as error:
-            self.undefined = (t, str(error))
-        if t >= self.final or self.violation is not None:
-            witness = self.violation.t if self.violation else None
-            bound = self.final if witness is None else witness - 1
-            self.pending = {s for s in self.pending if s <= bound}
-
-    def _decide(self, step: Any) -> None:
-        t = step.index
-        relation = self._relation(step, before=t < self.first)
-        holds, fails, ratio = relation.reading
-        if t > self.final or not (holds or fails):
-            return
-        if fails:
-            if self.verified < min(t + (self.ahead or self.effort.reach is not None), self.end):
-                self.suspect = min(self.suspect, t)
-                return
-            found = self._reading(relation, t, rational=step.is_rational)
-            iterates = {"x": str(step.x), "y": str(step.y), "h": str(step.h)}
-            self.violation = replace(found, exact=found.exact | iterates)
-        elif self._is_tighter(ratio):
-            self.tightest = self._reading(relation, t, rational=step.is_rational)
-        exact = step.is_rational and all(
-            c.lhs.is_exact and c.rhs.is_exact for c in relation.comparisons()
-        )
-        self.arithmetics.add("exact" if exact else "interval")
-        self.moving |= t == self.first and bool(step.h.raw > 0)
-        self.pending.discard(t)
-
-    def screen_batch(self, batch: Any, decided: int) -> bool:
-        """Screen the steps from `decided` on. Return whether later batches are wanted."""
-        start, stop = batch.first, batch.first + batch.count
-        try:
-            for hypothesis, holds in self._step_hypotheses(batch):
-                fails = holds.reading.fails if isinstance(holds, Relation) else not holds
-                steps = np.flatnonzero(np.broadcast_to(fails, batch.count)) + start
-                steps = steps[(steps >= self.verified) & (steps < self.end)]
-                if len(steps) and (self.lapse is None or steps[0] < self.lapse[0]):
-                    self.lapse = (int(steps[0]), hypothesis)
-            if self.S is not None and start <= self.S < stop:
-                self._at_S(Row(batch, self.S - start))
-            for low, high, before in ((self.lowest, self.first, True), (self.first, stop, False)):
-                low, high = max(low, start, decided), min(high, stop)
-                if low < min(high, self.final + 1):
-                    self._screen(batch, self._relation(batch, before=before), low, high)
-        except (NeedsReplay, Undefined, Undecidable):
-            self._doubt(range(max(self.lowest, start, decided), self.last + 1), self.effort.ties)
-            return False
-        return stop <= self.final and self.suspect == math.inf
-
-    def _screen(self, batch: Any, relation: Relation, low: int, high: int) -> None:
-        window = slice(low - batch.first, max(min(high, self.final + 1), low) - batch.first)
-        holds, fails, ratio = (np.broadcast_to(a, batch.count)[window] for a in relation.reading)
-        if not holds.all():
-            doubtful = np.flatnonzero(~holds) + low
-            if fails.any():
-                self.suspect = min(self.suspect, int(np.argmax(fails)) + low)
-                self._doubt(range(int(self.suspect), self.last + 1), self.effort.replay)
-                self._doubt(doubtful[doubtful < self.suspect], self.effort.replay)
-                holds = holds & (np.arange(len(holds)) + low < self.suspect)
-            else:
-                self._doubt(doubtful, self.effort.ties)
-            ratio = np.where(holds, ratio, np.nan)
-        if holds.any():
-            self.arithmetics.add("float")
-            best = float(np.fmax.reduce(ratio))
-            if self._is_tighter(best):
-                index = window.start + int(np.argmax(holds if math.isnan(best) else ratio == best))
-                leaf = relation.deciding(index)
-                lhs, rhs = (float(Approx.of(a).row(index).value) for a in (leaf.lhs, leaf.rhs))
-                t = batch.first + index
-                self.tightest = self._result("holds", t=t, lhs=lhs, rhs=rhs, ratio=best)
-        if low == self.first:
-            h = batch.h.row(low - batch.first)
-            self.moving |= bool(h.value > h.error)
-
-    def _doubt(self, steps: Any, limit: int) -> None:
-        """Leave ascending steps to replay, as far as the limit allows."""
-        for t in steps:
-            if t > limit:
-                self.unsettled = min(self.unsettled, int(t))
-                return
-            self.pending.add(int(t))
 
     def result(self) -> Result:
         if self.settled is not None:
             return self.settled
         if self.violation is not None:
             return replace(self.violation, reached=True)
-        final, base = self.final, self.tightest or self._result("holds")
+        final, base = self.final, self.tightest or self.new_result("holds")
         doubt = min([self.unsettled, *self.pending])
         arithmetic = next((a for a in ("float", "interval") if a in self.arithmetics), "exact")
         sharp = base.ratio is not None and not math.isnan(base.ratio)

@@ -64,7 +64,7 @@ def eq_7(r: Run) -> Relation:
     over=Pairs(epsilon=(0, 0.5, 0.125, 0.875, 1)),
     cites=["eq-7", "lemma-4.5"],
     reading="With ε = ℓ the statement is the identity (7), and is checked as one.",
-    finding="Needs an admissible ν: with ν = 1 simply set, as in the experiments, it fails.",
+    finding="Needs an admissible ν: with ν = 1 simply set, it can fail.",
 )
 def lemma_4_6(r: Run) -> Relation:
     """(8): h_{t+1} ≤ (1 − (1 − ε/ℓ)νη_t)h_t − η_t(ε/ℓ)(g_x + g_y) + ½η_t²(‖x_t − u_t‖²
@@ -96,7 +96,7 @@ def lemma_4_7(r: Run) -> Relation:
     hypotheses=STANDING,
     steps=2000,
     cites=["lemma-4.6", "lemma-4.7"],
-    finding="About half of the bound is ever used. It needs ℓ ≥ 2.",
+    finding="Half the bound can be attained. ℓ ≥ 2, which the thesis assumes, is needed.",
 )
 def prop_4_8(r: Run) -> Relation:
     """h_t ≤ (2h₀ + D_P² + D_Q²)ℓ²/(2ν(ν(t − 1) + ℓ))."""
@@ -150,11 +150,11 @@ def prop_4_9(r: Run) -> Relation:
     steps=2000,
     cites=["prop-3.1", "prop-4.8", "prop-4.9"],
     reading="The remark's bound for POCS is checked under Proposition 3.1.",
-    finding="Not contradicted, though its open-loop bound is half of what Proposition 4.8 gives.",
+    finding="The open-loop bound is half of Proposition 4.8's; docs/repairs.md proves it.",
     derivations=[
         Derivation(
             "the open-loop bound, against 2h_T from Proposition 4.8",
-            "Drop the 2 from the denominator, or prove the sharper bound separately.",
+            "Proposition 4.8 gives twice the bound. It holds as printed by another proof.",
             lambda r: r.of(bounds.remark_4_10_open_loop),
             lambda r: 2 * r.of(bounds.prop_4_8),
         ),

@@ -4,7 +4,7 @@ from typing import Any
 
 from flint import fmpq
 
-from alm import LineSearch, Simplex
+from alm import LineSearch, OpenLoop, Simplex
 from verify import bounds
 from verify.arithmetic.functions import sqrt
 from verify.arithmetic.real import Real
@@ -57,7 +57,7 @@ def _from(terms: str) -> str:
     burn_in=lambda r: r.of(bounds.burn_in_5_17),
     cites=["lemma-4.4", "prop-4.8", "lemma-5.8"],
     reading=PRICES,
-    finding="The faces are found long before S. The proof rests on Lemma 4.4.",
+    finding="The proof rests on Lemma 4.4; docs/repairs.md has one that does not.",
 )
 def lemma_5_17(r: Run) -> Relation:
     """From S on, u_t and v_t are vertices of the optimal faces P* and Q*."""
@@ -76,7 +76,7 @@ def lemma_5_17(r: Run) -> Relation:
     burn_in=lambda r: r.of(bounds.burn_in_5_19),
     cites=["lemma-4.4", "lemma-4.7", "prop-4.8", "lemma-5.17", "lemma-a.1"],
     reading="Checked where the optimum is unique, so that β is one number.",
-    finding="Far from tight. The proof rests on Lemma 4.4.",
+    finding="The proof rests on Lemma 4.4; docs/repairs.md has one that does not.",
 )
 def lemma_5_19(r: Run) -> Relation:
     """From S on, x_t is within β(η_t/η_S)^ℓ of aff(P*)."""
@@ -95,7 +95,7 @@ def lemma_5_19(r: Run) -> Relation:
     burn_in=lambda r: r.of(bounds.burn_in_5_20),
     cites=["lemma-5.9"],
     expected="refuted",
-    finding="Fails, barely, when x_t lies on the face between x* and the foot of y_t ≠ y*.",
+    finding="Can fail, barely, when x_t lies between x* and the foot of y_t ≠ y*.",
 )
 def lemma_5_20(r: Run) -> Relation:
     """(26): from S on, β‖Π_S(∇_x f)‖ ≤ ⟨∇_x f, x_t − u_t⟩, with Π_S the projection along P*."""
@@ -114,7 +114,7 @@ def lemma_5_20(r: Run) -> Relation:
     hypotheses=[*IN_FACE, *STANDING],
     burn_in=lambda r: r.of(bounds.burn_in_5_21),
     cites=["lemma-4.1", "lemma-5.9", "lemma-5.19"],
-    finding="Far from tight near S. The proof rests on Lemma 5.9.",
+    finding="The proof rests on Lemma 5.9; docs/repairs.md has one that does not.",
 )
 def lemma_5_21(r: Run) -> Relation:
     """From S on, with q = (η_t/η_S)^ℓ: h_t ≤ βMq, or √2(√h_t − √(βMq) − βq/√2) ≤ ‖Π_S(∇_x f)‖."""
@@ -148,11 +148,11 @@ recursion_above = Hypothesis(
     ],
     hypotheses=[in_range, ell_at_least_2, epsilon_in_range, sequences, recursion_above],
     over=Numbers(lambda draw: recursions(draw, below="freely")),
-    cites=["lemma-5.2", "lemma-5.4"],
+    cites=["lemma-5.4"],
     expected="refuted",
-    reading="η_t is read as ℓ/(νt + ℓ). The stored counterexample has ν = 1, where that is the "
-    "printed step too.",
-    finding="Nothing limits h_{t+1} below the threshold, and Lemma 5.4's gap carries over.",
+    reading="η_t is read as ℓ/(νt + ℓ), and the garbled |ℓ/μ| as ⌊ℓ/ν⌋. The stored counterexample "
+    "has ν = 1, where that is the printed step too, and follows (30) even below the threshold.",
+    finding="Lemma 5.4's gap carries over, and nothing limits h_{t+1} below the threshold.",
     derivations=[
         Derivation(
             "the step η_t = ℓ/(t + ℓ), against that of Lemma 5.4",
@@ -177,14 +177,22 @@ def cor_5_22(r: Run) -> Relation:
         r"\right),\;\eta_{t-1}^2\left(\frac{\beta M}{\eta_S^2}+\rho\right)\right\}",
         SLOW_TERM,
         r"\rho=\frac{\beta\epsilon(\sqrt{2\beta M}+\beta)}{\ell\eta_S}+\frac{D_P^2+D_Q^2}{2}",
-        _from(_S_5_21.replace(r"\kappa_P^2", r"\kappa_P").replace(r"\kappa_Q^2", r"\kappa_Q")),
+        _from(_S_5_21),
     ],
     hypotheses=[*IN_FACE, *STANDING, epsilon_positive],
-    burn_in=lambda r: r.of(bounds.burn_in_5_23),
+    burn_in=lambda r: r.of(bounds.burn_in_5_21),
     cites=["lemma-4.6", "lemma-5.20", "lemma-5.21", "cor-5.22"],
-    reading="S is as printed, with κ. The statement introduces neither τ nor ε; they are read as "
-    "in Lemma 5.21 and Theorem 5.11.",
-    finding="Very far from tight. S has κ for κ², and the proof rests on refuted lemmas.",
+    reading="S is read with κ², as in Lemma 5.21, which the proof applies from S on. The printed κ, "
+    "which may be a loss in transcription, is checked as thm-5.23:printed. The statement introduces "
+    "neither τ nor ε; they are read as in Lemma 5.21 and Theorem 5.11.",
+    finding="Read with κ² in S. With the printed κ it is false: see thm-5.23:printed.",
+    printed=[
+        Printed(
+            "κ for κ² in S",
+            "Read κ_P² and κ_Q² in the second and third terms of S.",
+            {"burn_in": lambda r: r.of(bounds.burn_in_5_23)},
+        )
+    ],
     derivations=[
         Derivation(
             "the bound, against Corollary 5.22 with the proof's A, B, C and E",
@@ -223,10 +231,14 @@ def figure_5_start(r: Run, rho: Any, share: Any) -> Vector:
     return padded(r, [1 + share * rho] * 2, 1)
 
 
+def _figure_5(r: Run, step: Any, last: Any) -> list[Any]:
+    start = {"x0": padded(r, [1]).raw, "y0": figure_5_start(r, r.rho, fmpq(1, 4)).raw}
+    return iterates(two_simplices(r, step=step, **start), last)
+
+
 def _line_search_fills_the_face(r: Run) -> Relation:
     """After t < d steps with ρ = 1, f is (t²/(t + 1) + d − t − 1)/2."""
-    start = {"x0": padded(r, [1]).raw, "y0": figure_5_start(r, 1, fmpq(1, 4)).raw}
-    run = iterates(two_simplices(r, step=LineSearch(), **start), r.dimension - 1)
+    run = _figure_5(r, LineSearch(), r.dimension - 1)
     return All(
         *(
             Real(t * t) / (t + 1) + r.dimension - t - 1 == Vector(x - y).norm() ** 2
@@ -271,6 +283,16 @@ def _distance_with_y_nonnegative(r: Run) -> Relation:
             },
             kind="false",
         ),
+        Printed(
+            "y_t = y* for all t ≥ 1, said of both step rules in Figure 5",
+            "Restrict it to line search. With open-loop steps and ρ = 7/4, y₁ is another vertex.",
+            {
+                "statement": lambda r: (ones(r) == Vector(_figure_5(r, OpenLoop(), 1)[1].y)).named(
+                    "y₁"
+                ),
+                "over": Numbers(lambda draw: {"dimension": 100, "rho": fmpq(7, 4)}),
+            },
+        ),
     ],
 )
 def example_5_24(r: Run) -> Relation:
@@ -314,7 +336,7 @@ def first_step(r: Run, share: fmpq, eta: Any) -> Relation:
     cites=["example-5.24"],
     reading="The step is computed from the printed y₀, although that lies outside Q. The "
     "asymptotic Ω(1/t) is not a finite statement; the report fits its slope.",
-    finding="The first step is 77/130, not ½. The conclusion drawn from it stands.",
+    finding="The first step is 77/130; ½ is that of ρ = 1. The conclusion stands.",
 )
 def remark_5_25(r: Run) -> Relation:
     """With ρ = 7/4 the first step is ½, towards ρe⁽²⁾. It ends off the optimal face, at a point

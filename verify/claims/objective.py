@@ -14,7 +14,8 @@ from verify.run import Run
     title="Rate of alternating projections",
     latex=[
         r"\frac{1}{T}\sum_{t=0}^{T-1}\left(\|y_t-x_{t+1}-d\|^2+\|x_{t+1}-y_{t+1}+d\|^2\right)"
-        r"\leq\frac{\mathrm{dist}(y_0,Q_{\min})^2}{T}"
+        r"\leq\frac{\mathrm{dist}(y_0,Q_{\min})^2}{T}",
+        r"\|x_T-y_T\|^2\leq\mathrm{that\ mean,\ if}\ P\cap Q\neq\emptyset",
     ],
     hypotheses=[unique_optimum],
     over=Pairs(P=("polytope", "simplex", "ball"), Q=("polytope", "ball"), dimension=(2, 3, 1, 4)),
@@ -81,11 +82,12 @@ def lemma_4_2(r: Run) -> Relation:
     over=Pairs(dimension=(2, 3, 1, 4, 7)),
     expected="refuted",
     reading="Under Definition 2.3, f fails to be strongly convex exactly when P and Q share a "
-    "direction, along which x and y can move together. That is the inequality of dimensions.",
+    "direction, along which x and y can move together. That is the inequality of dimensions. "
+    "On all of ℝ²ᵈ the lemma is right. That f is convex is left unchecked.",
     finding="On two segments that are not parallel, f is strongly convex over P × Q.",
 )
 def lemma_4_3(r: Run) -> Relation:
-    """f is not strongly convex over P × Q."""
+    """f is not strongly convex, in the sense of Definition 2.3: over P × Q."""
     of_P, of_Q, of_difference = r.instance.geometry.dimensions
     return Real(of_difference + 1) <= of_P + of_Q
 
@@ -97,7 +99,7 @@ def lemma_4_3(r: Run) -> Relation:
     hypotheses=[unique_optimum],
     start=0,
     steps=30,
-    cites=["lemma-4.1"],
+    cites=["lemma-4.1", "lemma-4.2"],
     expected="refuted",
     reading="Checked in the form (3), to which (2) reduces when the optimum is unique.",
     finding="x and y can stray from the optimum together at little cost in f.",
@@ -131,7 +133,7 @@ def lemma_4_5(r: Run) -> Relation:
     expected="refuted",
     reading="A finite run admits some ν unless, at one step, g_y(x_t, y_t) > 0 and "
     "g_y(x_{t+1}, y_t) = 0. The first open-loop step is 1 whatever ν is, so a failure at t = 0 "
-    "excludes every ν.",
+    "excludes every ν. A later one excludes every ν for that sequence of steps.",
     finding="Once x has moved, y's gap can be zero where it was positive, so no ν > 0 will do.",
 )
 def nu_exists(r: Run) -> Relation:

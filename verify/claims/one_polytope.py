@@ -45,7 +45,7 @@ def on_optimal_face(side: Any, vertex: Any) -> Relation:
     burn_in=lambda r: r.of(bounds.burn_in_5_8),
     cites=["lemma-4.4", "prop-4.8"],
     reading=PRICES,
-    finding="The face is found long before S. The proof rests on Lemma 4.4.",
+    finding="The proof rests on Lemma 4.4; docs/repairs.md has one that does not.",
 )
 def lemma_5_8(r: Run) -> Relation:
     """From S = ⌈4τℓ²D_Q²/(ν²κ_Q²)⌉ on, v_t is a vertex of the optimal face Q*."""
@@ -129,6 +129,7 @@ priced_vertices = Hypothesis(
     burn_in=lambda r: r.of(bounds.burn_in_5_11),
     cites=["lemma-4.1", "lemma-4.6", "lemma-5.1", "lemma-5.4", "lemma-5.8", "lemma-5.9"],
     expected="vacuous",
+    reading="Q* is the smallest face that holds y*, as in Remark 5.16.",
     unmeetable=priced_vertices.name,
     finding="Where the sets touch the gradient is zero, so no κ_Q > 0 exists.",
     derivations=[

@@ -1,5 +1,6 @@
-"""Corrected and sharpened statements. docs/repairs.md proves each, or marks it a conjecture."""
+"""Corrected and sharpened statements. docs/repairs.md proves each."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -7,7 +8,6 @@ from typing import Any
 from flint import fmpq
 
 from alm import Ball
-from verify import bounds
 from verify.arithmetic.functions import ceil, exp, minimum, power
 from verify.arithmetic.relation import Relation
 from verify.arithmetic.vectors import Vector
@@ -25,7 +25,14 @@ from verify.claims.strongly_convex import CURVED_PAIR
 from verify.claims.worked import ones
 from verify.domain import Numbers, Pairs
 from verify.geometry.shapes import vertices
-from verify.hypotheses import disjoint, open_loop, polytope_Q, positive_diameters, unique_optimum
+from verify.hypotheses import (
+    disjoint,
+    epsilon_positive,
+    open_loop,
+    polytope_Q,
+    positive_diameters,
+    unique_optimum,
+)
 from verify.model import Claim, Hypothesis, Statement
 from verify.run import Run
 
@@ -35,13 +42,18 @@ def amendment(of: Claim, suffix: str = "repaired", **changes: Any) -> Callable[[
 
     def decorate(statement: Statement) -> Claim:
         fresh: dict[str, Any] = {"printed": (), "derivations": (), "cites": (), "unmeetable": ""}
-        fresh |= {"reading": "", "expected": "survived", "finding": "Proved in docs/repairs.md."}
+        fresh |= {"expected": "survived", "finding": "Proved in docs/repairs.md."}
+        fresh |= {"title": f"{of.title} ({suffix})"}
         text = " ".join((statement.__doc__ or "").split())
         return replace(
             of, id=f"{of.id}:{suffix}", statement=statement, text=text, **fresh | changes
         )
 
     return decorate
+
+
+def _any_nu(claim: Claim) -> list[Hypothesis]:
+    return [h for h in claim.hypotheses if not h.each_step]
 
 
 def _exponent_at_least(least: int) -> Hypothesis:
@@ -68,6 +80,8 @@ def lemma_4_3(r: Run) -> Relation:
 
 @amendment(
     objective.lemma_4_4,
+    title="Quadratic growth in x − y",
+    reading="On intersecting sets it is an identity, and is checked as one.",
     hypotheses=[],
     steps=8,
     latex=[r"\frac{1}{2}\|(x-y)-(x^*-y^*)\|^2\leq f(x,y)-f^*"],
@@ -79,7 +93,11 @@ def lemma_4_4(r: Run) -> Relation:
 
 
 @amendment(
-    objective.nu_exists, steps=12, latex=[r"g_y(x_t,y_t)\leq g_y(x_{t+1},y_t)+\eta_{t,P}D_PD_Q"]
+    objective.nu_exists,
+    title="An additive error in place of ν",
+    reading="",
+    steps=12,
+    latex=[r"g_y(x_t,y_t)\leq g_y(x_{t+1},y_t)+\eta_{t,P}D_PD_Q"],
 )
 def nu_exists(r: Run) -> Relation:
     """The error in y's gap is additive: g_y(x_t, y_t) ≤ g_y(x_{t+1}, y_t) + η_P·D_P·D_Q."""
@@ -88,6 +106,9 @@ def nu_exists(r: Run) -> Relation:
 
 @amendment(
     baseline.lemma_4_6,
+    title="Progress with no hypothesis on ν",
+    reading="",
+    cites=["eq-7", "lemma-4.5", "nu-exists:repaired"],
     hypotheses=[open_loop],
     latex=[r"h_{t+1}\leq(1-\eta_t)h_t+\frac{\eta_t^2}{2}(D_P+D_Q)^2"],
 )
@@ -98,8 +119,8 @@ def lemma_4_6(r: Run) -> Relation:
 
 @amendment(
     baseline.prop_4_8,
-    "sharpened",
-    hypotheses=[h for h in baseline.STANDING if not h.each_step],
+    title="O(1/t) with no hypothesis on ν",
+    hypotheses=_any_nu(baseline.prop_4_8),
     cites=["lemma-4.6:repaired"],
     latex=[r"h_t\leq\frac{L^2(D_P+D_Q)^2}{2(L-1)(t+L)},\quad L=\ell/\nu"],
 )
@@ -113,7 +134,9 @@ def prop_4_8(r: Run) -> Relation:
 @amendment(
     strongly_convex.lemma_5_1,
     "sharpened",
-    latex=[r"\alpha_P\|x-u\|^2\|\nabla_x f\|\leq\langle\nabla_x f,x-u\rangle"],
+    latex=[
+        re.sub(r"\\frac\{(\\alpha_.)\}\{2\}", r"\1", s) for s in strongly_convex.lemma_5_1.latex
+    ],
     start=2,
     over=Pairs(rule="open-loop"),
     reading="Checked from t = 2: on a ball's boundary it is an equality, which intervals cannot "
@@ -150,6 +173,7 @@ def _curvature(r: Run) -> Any:
     hypotheses=[*CURVED_PAIR, disjoint, open_loop],
     burn_in=lambda r: ceil(r.ell / r.nu / _curvature(r)),
     before=None,
+    reading="",
     rate="t^(−ℓ/ν)",
     cites=["eq-7", "lemma-5.1:sharpened"],
     latex=[
@@ -157,7 +181,7 @@ def _curvature(r: Run) -> Any:
         r"t\geq S=\lceil L/m\rceil,\quad L=\ell/\nu,"
         r"\quad m=\min\{\alpha_P,\alpha_Q\}\,\mathrm{dist}(P,Q)",
     ],
-    finding="Answers the open question of section 6: the rate is t^(−ℓ/ν).",
+    finding="Proved in docs/repairs.md. It explains Figure 6a, an open question.",
 )
 def thm_5_3(r: Run) -> Relation:
     """With no ε and no hypothesis on ν, L = ℓ/ν and m = min{α_P, α_Q}·dist: from S = ⌈L/m⌉ on,
@@ -179,24 +203,32 @@ def lemma_5_4(r: Run) -> Relation:
 
 @amendment(strongly_convex.example_5_6, latex=[r"\alpha=\frac{(p-1)\,d^{1/2-1/p}}{2r}"])
 def example_5_6(r: Run) -> Relation:
-    """The ℓp ball of radius r is (p − 1)·d^(1/2 − 1/p)/(2r)-strongly convex: 1/(2r) for p = 2."""
+    """For 1 < p ≤ 2 the ℓp ball of radius r is (p − 1)·d^(1/2 − 1/p)/(2r)-strongly convex."""
     alpha = (r.p - 1) * power(r.dimension, fmpq(1, 2) - 1 / r.p) / (2 * r.radius)
     return strongly_convex.stays_inside(r, alpha)
 
 
+def _decay(r: Run) -> Any:
+    return power(r.eta(r.t - 1) / r.eta(r.S - 1), r.ell / r.nu)
+
+
 def _decays(r: Run, distance: Callable[[Run], Any]) -> Relation:
     """The distance shrinks by (η_{t−1}/η_{S−1})^(ℓ/ν). At t = S there is nothing to check."""
-    factor = power(r.eta(r.t - 1) / r.eta(r.S - 1), r.ell / r.nu)
-    return (distance(r) <= factor * distance(Run(r.at_S, r))) | (r.t <= r.S)
+    return (distance(r) <= _decay(r) * distance(Run(r.at_S, r))) | (r.t <= r.S)
 
 
+_ERRING = Pairs(ell=(2, 3, 4), nu=(1, 0.8), flatness=(4, 16), dimension=(2, 3, 4, 7))
+"""Shallow polytopes, on which an early oracle call errs. Otherwise y₁ = y*, and all is trivial."""
 _DECAY = r"\leq\left(\frac{\eta_{t-1}}{\eta_{S-1}}\right)^{\ell/\nu}"
 
 
 @amendment(
     one_polytope.lemma_5_9,
+    title="y approaches its vertex",
+    hypotheses=_any_nu(one_polytope.lemma_5_9),
+    over=_ERRING,
     burn_in=one_polytope.lemma_5_8.burn_in,
-    cites=["lemma-4.4:repaired", "prop-4.8"],
+    cites=["lemma-4.4:repaired", "prop-4.8:repaired"],
     latex=[rf"\|y_t-y^*\|{_DECAY}\|y_S-y^*\|", r"t\geq S=" + one_polytope.S_5_8],
 )
 def lemma_5_9(r: Run) -> Relation:
@@ -229,6 +261,7 @@ def _sharpness(r: Run) -> Any:
         ),
     ],
     burn_in=None,
+    reading="",
     steps=2000,
     rate="t⁻²",
     latex=[
@@ -253,6 +286,10 @@ def example_5_12(r: Run) -> Relation:
 
 @amendment(
     vertex_optimum.thm_5_14,
+    title="Polynomial convergence between two vertices",
+    reading="",
+    hypotheses=_any_nu(vertex_optimum.thm_5_14),
+    over=_ERRING,
     burn_in=face_optimum.lemma_5_17.burn_in,
     cites=["lemma-5.9:repaired"],
     latex=[rf"\|z_t-z^*\|{_DECAY}\|z_S-z^*\|,\quad z=(x,y)", face_optimum.lemma_5_17.latex[1]],
@@ -303,13 +340,38 @@ def cor_5_22(r: Run) -> Relation:
 
 @amendment(
     face_optimum.thm_5_23,
-    burn_in=lambda r: r.of(bounds.burn_in_5_21),
-    latex=[*face_optimum.thm_5_23.latex[:-1], face_optimum.lemma_5_21.latex[-1]],
-    finding="A conjecture: S no longer depends on the unit of length, but the proof's gaps remain.",
+    "printed",
+    **face_optimum.thm_5_23.printed[0].changes,
+    latex=[
+        s.replace(r"\kappa_P^2", r"\kappa_P").replace(r"\kappa_Q^2", r"\kappa_Q")
+        for s in face_optimum.thm_5_23.latex
+    ],
+    expected="refuted",
+    reading="S has κ, as printed.",
+    finding="In small units the κ terms vanish, and S comes before the face is found.",
+)
+def thm_5_23_printed(r: Run) -> Relation:
+    """Theorem 5.23 with κ_P and κ_Q unsquared in S."""
+    return face_optimum.thm_5_23.statement(r)
+
+
+@amendment(
+    face_optimum.thm_5_23,
+    title="O(1/t²) between a face and a vertex, sharply",
+    hypotheses=[h for h in _any_nu(face_optimum.thm_5_23) if h is not epsilon_positive],
+    burn_in=face_optimum.lemma_5_17.burn_in,
+    rate="t⁻²",
+    reading="",
+    cites=["lemma-4.4:repaired", "prop-4.8:repaired"],
+    latex=[
+        rf"h_t{_DECAY}h_S+\eta_{{t-1}}^2\frac{{D_P^4}}{{8\beta^2}}",
+        face_optimum.lemma_5_17.latex[1],
+    ],
 )
 def thm_5_23(r: Run) -> Relation:
-    """The bound holds from Lemma 5.21's S on, which has κ² for κ."""
-    return face_optimum.thm_5_23.statement(r)
+    """With no ε and no hypothesis on ν: from Lemma 5.17's S on,
+    h_t ≤ (η_{t−1}/η_{S−1})^(ℓ/ν)·h_S + η_{t−1}²·D_P⁴/(8β²)."""
+    return r.h <= _decay(r) * r.h_S + r.eta(r.t - 1) ** 2 * (r.D_P**4 / (8 * r.beta**2))
 
 
 @amendment(
@@ -328,6 +390,7 @@ def example_5_24(r: Run) -> Relation:
 
 @amendment(
     face_optimum.remark_5_25,
+    reading="",
     latex=[r"y_0=\mathbf{1}+\frac{\rho}{4}(e^{(1)}+e^{(2)}),\quad\eta_{0,P}=\frac{133}{260}"],
 )
 def remark_5_25(r: Run) -> Relation:

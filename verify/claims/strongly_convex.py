@@ -39,7 +39,7 @@ TAIL = (
     r"\exp\left(\frac{\epsilon(\ell+1)}{S+\lfloor\ell/\nu\rfloor-\ell}\right)h_S"
 )
 SLOW_TERM = TAIL.replace(r"h_t\leq", "T_t=")
-HEAD = r"h_t\leq\eta_{t-1}\frac{\tau\ell}{2\nu}\quad(t\leq S)"
+HEAD = r"h_t\leq\eta_{t-1}\frac{\tau\ell}{2\nu}\quad(t<S)"
 
 
 def scaling(r: Run, u: Any, v: Any, factor: int = 1) -> Relation:
@@ -120,8 +120,9 @@ def lemma_5_2(r: Run) -> Relation:
     before=baseline.prop_4_8.statement,
     steps=2000,
     cites=["lemma-4.6", "prop-4.8", "lemma-5.1", "lemma-5.2"],
-    reading="The transcription garbles the hypotheses; S and ε > 0 are taken from the proof.",
-    finding="The observed rate is t^(−ℓ/ν), faster than the stated t^(−(ℓ−ε)).",
+    reading="The transcription garbles the hypotheses; S and ε > 0 are taken from the proof. "
+    "At t = S the first bound is Proposition 4.8's, and is checked there.",
+    finding="The rate is in fact t^(−ℓ/ν): see thm-5.3:sharpened.",
     printed=[
         Printed(
             "the range [0, ℓ], which the transcription gives for ε, h₀ and S alike",
@@ -155,7 +156,7 @@ recursion = Hypothesis(
     over=Numbers(recursions),
     cites=["lemma-5.2"],
     expected="refuted",
-    finding="After a rise to the t⁻² term, h need only decay like t^(−(ℓ−ε)): false if ℓ − ε < 2.",
+    finding="For ℓ − ε < 2, h can rise to the t⁻² term and then decay more slowly.",
 )
 def lemma_5_4(r: Run) -> Relation:
     """A sequence that follows (15) has h_t at most the larger of Theorem 5.3's tail bound and
@@ -177,7 +178,7 @@ def lemma_5_4(r: Run) -> Relation:
     burn_in=lambda r: 1,
     steps=2000,
     cites=["lemma-4.1", "lemma-4.6", "lemma-5.1", "lemma-5.4"],
-    finding="Far from tight. The proof rests on Lemma 5.4.",
+    finding="Not contradicted, but the proof rests on Lemma 5.4.",
     derivations=[
         Derivation(
             "the bound, against Lemma 5.4 with the proof's A, B and C",
@@ -259,7 +260,8 @@ def stays_inside(r: Run, alpha: Real) -> Relation:
     expected="refuted",
     setting={"p": fmpq(11, 10), "radius": 1, "dimension": 1000, "a": 5, "b": 4, "c": fmpq(1, 100)},
     reading="Definition 2.1 is checked at γ = ½ on the chord between the boundary points in the "
-    "directions (a, b, c, …, c) and (b, a, c, …, c).",
+    "directions (a, b, c, …, c) and (b, a, c, …, c). Measured in the ℓp norm, which that definition does not use, "
+    "(p − 1)/4 is valid.",
     finding="α = ¼ needs radius ≤ 2, and (p − 1)/4 fails in high dimension.",
 )
 def example_5_6(r: Run) -> Relation:

@@ -33,7 +33,7 @@ def distance_to_optimum(r: Run) -> Real:
     expected="refuted",
     reading="The constant in O(·) is 1, as in the proof. No other would help: η_t < 1 for t ≥ 1, "
     "so an iterate that is not a vertex at some t ≥ 1 never is one again.",
-    finding="Convergence is not finite: the weight on a wrong vertex never vanishes.",
+    finding="Convergence need not be finite: weight on a wrong vertex never vanishes.",
 )
 def thm_5_14(r: Run) -> Relation:
     """ALM finds the optimum within ⌈τℓ²/(2ν²·min{κ_P, κ_Q})⌉ iterations."""

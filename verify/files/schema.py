@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from flint import arb, fmpq
 
-from alm import L1Ball, LineSearch, OpenLoop, Undecidable
+from alm import L1Ball, LineSearch, OpenLoop
 from verify import limits
-from verify.errors import InputError, unknown
+from verify.errors import InputError, as_input_error, unknown
 from verify.files import text
 from verify.geometry import shapes
 from verify.geometry.cones import from_halfspaces
@@ -48,10 +48,8 @@ class Document:
 
 
 def read(path: str | os.PathLike[str]) -> Document:
-    try:
+    with as_input_error(f"{path}: "):
         return from_data(text.decode(text.read_bytes(path)))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def load(path: str | os.PathLike[str]) -> Case:
@@ -77,10 +75,8 @@ def from_data(data: Any) -> Document:
     about["drop"] = [_text(name, "drop") for name in (drop if isinstance(drop, list) else [drop])]
     about["scale"] = _numbers(fields.get("scale", 1), "scale")
     about |= {n: _whole(fields[k], k) for n, k in (("start", "from"), ("t", "t")) if k in fields}
-    try:
+    with as_input_error():
         return Document(_case(fields, about.get("t")), **about)
-    except (ValueError, Undecidable) as error:
-        raise InputError(str(error)) from None
 
 
 def _case(fields: dict[str, Any], witness: int | None) -> Case:
@@ -124,12 +120,10 @@ def _set(data: Any, name: str) -> Any:
     optional = ["scale"] if "simplex" in kind else []
     _fields(fields, f"{name}, a {kind}", wanted, required=[f for f in wanted if f not in optional])
     values = {f: _numbers(value, f"{name}.{f}", _DEPTH.get(f, 0)) for f, value in fields.items()}
-    try:
+    with as_input_error(f"{name}: "):
         if kind == "lp-ball" and values["p"] == 1:
             return L1Ball(values["center"], values["radius"])
         return from_halfspaces(**values) if halfspaces else shapes.KINDS[kind](**values)
-    except ValueError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
 def _name(word: str) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 from alm import alm
 from verify.arithmetic.approx import EPS, Approx
 from verify.arithmetic.vectors import Vectors
+from verify.errors import as_input_error
 from verify.run import Constants, Quantities
 from verify.screen import kernel
 from verify.screen.encode import Layout, encode
@@ -43,7 +44,9 @@ def batches(constants: Constants, last: int) -> Iterator[Batch]:
             yield batch
             state, level = batch.finish(), batch.level
         else:
-            yield _Plain(constants, first, list(islice(run, count)))
+            with as_input_error():
+                iterates = list(islice(run, count))
+            yield _Plain(constants, first, iterates)
         first += count
 
 

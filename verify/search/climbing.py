@@ -126,7 +126,7 @@ def refine(tally: Tally, plan: Plan, leads: Sequence[Claim], rng: np.random.Gene
         fixed = replace(tally.claim, start=near.t, longest=near.t)
         moved = judge([fixed], plan.changed({name: value + inward}).case, FLOATS_ONLY)[0]
         slope = abs(score(moved) - score(near)) * 10**7
-        if 0.005 < slope < 100 and 1 - score(near) < slope / near.t:
+        if 0.005 < slope < 100 and 1 - score(near) < slope / (near.t + 1):
             with suppress(Undecidable, Undefined):
                 _cross(tally, plan, name, near.t, (value + inward, value))
             if (attempts := attempts + 1) == 4:

@@ -47,8 +47,8 @@ def planted(draw: Draw, pairs: Pairs) -> Instance:
         for name in kinds
     }
     normal = _normal(draw, d, kinds, faces)
-    P = _shape(draw, "P", kinds["P"], normal, faces["P"])
-    Q = _shape(draw, "Q", kinds["Q"], -normal, faces["Q"])
+    P = _shape(draw, "P", kinds["P"], normal, faces["P"], pairs)
+    Q = _shape(draw, "Q", kinds["Q"], -normal, faces["Q"], pairs)
 
     home = _vector(draw, "shift", d, 3) if draw.integer("shifted", 0, 1) else 0 * normal
     x_star = y_star = shift = home
@@ -83,7 +83,7 @@ def _vector(draw: Draw, name: str, d: int, high: int, low: int | None = None) ->
     return np.array(entries, dtype=object)
 
 
-def _pythagorean(vector: Array) -> Array:
+def pythagorean(vector: Array) -> Array:
     """The vector with its longest entry stretched a little, so that its length is rational."""
     if isinstance(sqrt(vector @ vector), fmpq):
         return vector
@@ -120,10 +120,10 @@ def _normal(draw: Draw, d: int, kinds: dict[str, str], faces: dict[str, int]) ->
         normal = np.array([a or fmpq(1) for a in _vector(draw, "normal", d, 3)])
         for extreme in (np.argmax, np.argmin):
             normal[extreme(normal)] += fmpq(1 if extreme is np.argmax else -1, 2) * (d > 1)
-    return _pythagorean(normal) if curved else normal
+    return pythagorean(normal) if curved else normal
 
 
-def _shape(draw: Draw, name: str, kind: str, outward: Array, face: int) -> _Shape:
+def _shape(draw: Draw, name: str, kind: str, outward: Array, face: int, pairs: Pairs) -> _Shape:
     """A set whose points farthest along `outward` form a face around the origin."""
     d = len(outward)
     if kind in CURVED:
@@ -131,11 +131,11 @@ def _shape(draw: Draw, name: str, kind: str, outward: Array, face: int) -> _Shap
         if kind == "ellipsoid":
             radii = radii * _vector(draw, f"{name} radii", d, 4, low=2) / 2
             k = int(np.argmax(abs(radii * outward)))
-            radii[k] = _pythagorean(radii * outward)[k] / outward[k]
+            radii[k] = pythagorean(radii * outward)[k] / outward[k]
         center = -radii * radii * outward / sqrt((radii * outward) @ (radii * outward))
         toward = _vector(draw, f"{name} start", d, 4)
         toward[0] = toward[0] or fmpq(1)
-        toward = _pythagorean(toward)
+        toward = pythagorean(toward)
         reach = 1 - draw.choice(f"{name} start depth", (0, 0, 1)) * draw.number(
             f"{name} in", 0, 1, 4
         )
@@ -172,7 +172,9 @@ def _shape(draw: Draw, name: str, kind: str, outward: Array, face: int) -> _Shap
     # A wide, shallow tent makes the oracle err early, which the statements about S are there for.
     tent = draw.integer(f"{name} tent", 0, 1)
     for k in range(draw.choice(f"{name} vertices", (0, 0, 1, 2, 4) if face else (1, 1, 2, 3, 4))):
-        depth = draw.number(f"{name} depth {k}", 1, 6) / draw.choice(f"{name} flat {k}", (1, 1, 4))
+        depth = draw.number(f"{name} depth {k}", 1, 6) / draw.choice(
+            f"{name} flat {k}", pairs.flatness
+        )
         wing = across(f"{name} vertex {k}")
         points += [side * wing + inward * depth for side in ((2, -2) if tent and not k else (1,))]
     listed = np.array(points)

@@ -20,7 +20,7 @@ from verify.instance import Instance
 from verify.trajectories import solve
 
 T = TypeVar("T")
-_ALONE = threading.Lock()
+_ALONE = threading.RLock()
 _MOST_JOBS = 256
 
 

@@ -1,0 +1,112 @@
+"""Speed and memory, as ratios within one run."""
+
+import subprocess
+import sys
+import timeit
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from flint import fmpq
+
+import verify
+from alm import Ball, Box, L1Ball, OpenLoop, Simplex
+from verify.run import Constants
+from verify.screen.batches import batches
+
+
+def two_balls(d, iterations=1000, gap=3):
+    e_1, e_d = np.eye(d, dtype=int)[[0, -1]]
+    center = (2 + gap) * e_1
+    return verify.Instance(
+        Ball(0 * e_1, 1), Ball(center, 1), e_d, center + e_1, iterations=iterations
+    )
+
+
+def best_time(function):
+    function()
+    return min(timeit.repeat(function, number=1, repeat=5))
+
+
+def numpy_seconds_per_step(instance, steps=20_000):
+    def loop():
+        x, y, p, q = (
+            a.astype(float)
+            for a in (instance.x0, instance.y0, instance.P.center, instance.Q.center)
+        )
+        for t in range(steps):
+            eta, g = 2 / (t + 2), x - y
+            x = x + eta * (p - g / np.linalg.norm(g) - x)
+            g = y - x
+            y = y + eta * (q - g / np.linalg.norm(g) - y)
+
+    return best_time(loop) / steps
+
+
+def screening_seconds(instance, steps):
+    """To compute h_t, with its error, at every step."""
+    return best_time(lambda: [batch.h.value[-1] for batch in batches(Constants(instance), steps)])
+
+
+@pytest.mark.parametrize(("d", "least"), [(3, 150), (100, 60)])
+def test_compiled_loop(d, least):
+    instance = two_balls(d)
+    speedup = numpy_seconds_per_step(instance) / (screening_seconds(instance, 3 * 10**6) / 3e6)
+    print(f"\ncompiled loop, d = {d}: {speedup:.0f}× a NumPy loop")
+    assert speedup >= least
+
+
+@pytest.mark.parametrize("dropped", [(), ("nu-admissible",)])
+def test_a_bound_at_every_step(dropped):
+    instance = replace(two_balls(3, 10**7), step=OpenLoop(2, 0.5), nu=None)
+    claim = verify.lookup("prop-4.8").without(*dropped)
+    assert verify.check(claim, instance).outcome == "holds"
+    speedup = numpy_seconds_per_step(instance) / (
+        best_time(lambda: verify.check(claim, instance)) / 1e7
+    )
+    print(f"\ncheck of {claim}, end to end: {speedup:.0f}× a NumPy loop")
+    assert speedup >= 30
+
+
+def test_a_burn_in_of_ten_million():
+    instance = two_balls(3, 33 * 10**6, gap=fmpq(1, 2 * 10**6))
+    result = verify.check(verify.lookup("thm-5.3").without("nu-admissible"), instance)
+    print(f"\nS = {result.burn_in:,}: {result}")
+    assert result.burn_in >= 10**7
+    assert (result.outcome, result.reached) == ("holds", True)
+
+
+def peak_megabytes(steps):
+    script = f"""
+import resource, verify
+from tests.benchmarks.test_speed import two_balls
+claim = verify.lookup("prop-4.8").without("nu-admissible")
+assert verify.check(claim, two_balls(3, {steps})).outcome == "holds"
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+"""
+    return float(subprocess.check_output([sys.executable, "-c", script]))
+
+
+def test_memory_is_constant():
+    short, long = peak_megabytes(10**6), peak_megabytes(10**8)
+    print(f"\n10⁸ steps: {long:.0f} MB, {long / short:.2f}× the peak of 10⁶ steps")
+    assert long < 500
+
+
+def test_cost_is_linear_in_the_steps():
+    growth = screening_seconds(two_balls(3), 10**7) / screening_seconds(two_balls(3), 10**6)
+    print(f"\nten times the steps: {growth:.1f}× the time")
+    assert growth < 13
+
+
+@pytest.mark.parametrize("kind", [Ball, Simplex, L1Ball, Box])
+def test_cost_is_linear_in_the_dimension(kind):
+    def seconds(d):
+        ones = np.ones(d, dtype=int)
+        P = Box(-ones, ones) if kind is Box else kind(0 * ones, 1)
+        Q = Ball(3 * ones + 9 * np.eye(d, dtype=int)[0], 1)
+        return screening_seconds(verify.Instance(P, Q), 100_000)
+
+    growth = seconds(1000) / seconds(100)
+    print(f"\nten times the dimension, {kind.__name__}: {growth:.1f}× the time")
+    assert growth < 13

@@ -1,0 +1,236 @@
+"""Plots of one run: a claim's two sides along it, and planar sets with their iterates."""
+
+import os
+from contextlib import suppress
+from dataclasses import replace
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.mathtext import math_to_image
+from matplotlib.ticker import MaxNLocator, NullFormatter
+
+from verify.arithmetic.real import to_float
+from verify.certify.judge import relation_at
+from verify.errors import NeedsReplay, Undefined
+from verify.files.text import write
+from verify.findings import Witness
+from verify.instance import Instance, Parameters
+from verify.model import Claim
+from verify.trajectories import log_steps, sides, trajectory
+
+BLUE, RED, GREEN, AMBER, INK = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#222222"
+_REPRODUCIBLE = {
+    "svg.hashsalt": "alm-verify",
+    "mathtext.fontset": "cm",
+    "savefig.transparent": False,
+}
+_UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def canvas(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = (4.6, 3.4)
+) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+    panels = figure.subplots(rows, columns, squeeze=False).ravel()
+    for axes in panels:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(color="#e6e6e6", linewidth=0.6)
+        axes.set_axisbelow(True)
+    return figure, panels
+
+
+def rendered(figure: Figure, suffix: str = "svg") -> bytes:
+    with rc_context({**_REPRODUCIBLE, "mathtext.fontset": "dejavusans"}):  # type: ignore[dict-item]
+        figure.savefig(data := BytesIO(), format=suffix, dpi=150, metadata=_UNDATED.get(suffix))
+    return data.getvalue()
+
+
+def save(figure: Figure, path: str | os.PathLike[str]) -> None:
+    write(path, rendered(figure, Path(path).suffix[1:].lower()))
+
+
+def typeset(latex: str) -> bytes | None:
+    """An SVG of the formula, or None if Matplotlib's subset of TeX cannot set it."""
+    source = f"${latex}$".replace(r"\frac", r"\dfrac")
+    with (
+        suppress(ValueError, RecursionError),
+        rc_context({**_REPRODUCIBLE, "savefig.transparent": True}),
+    ):  # type: ignore[dict-item]
+        math_to_image(source, data := BytesIO(), FontProperties(size=13), format="svg")
+        return data.getvalue()
+    return None
+
+
+def resolved(values: Any, errors: Any) -> Any:
+    """NaN wherever a value is lost in its rounding error, so that no floor is drawn."""
+    return np.where(values > 10 * errors, values, np.nan)
+
+
+def log_axes(axes: Any, label: str = "") -> None:
+    axes.set(xscale="log", yscale="log", xlabel="$t$", ylabel=label)
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_view_interval()
+        if high > 10 * low:
+            axis.set_minor_formatter(NullFormatter())
+
+
+def _legend(axes: Any) -> None:
+    for text in axes.legend(fontsize=9, framealpha=0.85, edgecolor="none").get_texts():
+        text.set_parse_math(False)
+
+
+def _gap(axes: Any, instance: Instance, steps: Any) -> Any:
+    run = trajectory(instance, steps)
+    h = resolved(run.h, run.h_error)
+    axes.plot(run.t, h, color=BLUE, linewidth=1.2, marker=".", markersize=2, label="hₜ")
+    if np.isnan(h).all():
+        axes.set(xlim=(1, max(steps[-1], 2)), ylim=(0.1, 10))
+        axes.text(0.5, 0.5, "hₜ = 0 to within rounding", ha="center", transform=axes.transAxes)
+    return run
+
+
+def _mark(axes: Any, S: int | None, last: int) -> None:
+    if S is not None and 1 < S <= last:
+        axes.axvline(S, color=INK, linestyle=":", linewidth=1, label=f"S = {S:,}")
+
+
+def both_sides(witness: Witness) -> Figure | None:
+    """The claim's sides along the witness's run, with S and any violation marked."""
+    claim, case, result = witness.claim, witness.case, witness.result
+    figure, (axes,) = canvas()
+    if isinstance(case, Parameters):
+        return figure if _along_parameters(axes, claim, case) else None
+    if not case.is_builtin or claim.longest is not None:
+        return None
+    last = max(6 * (result.burn_in or 0), 2 * (result.t or 0), min(claim.steps, 1000), 20)
+    shift = int(claim.start == 0)  # t = 0 has no place on a logarithmic axis
+    steps = np.union1d(log_steps(last, 300), [claim.start, result.t or 1, result.burn_in or 1])
+    try:
+        run = sides(claim, case, steps)
+    except (NeedsReplay, Undefined):
+        return None
+    lhs = resolved(run.lhs, run.error)
+    if np.isnan(lhs).all():
+        _gap(axes, case, steps[steps > 0])
+    else:
+        if run.S is not None and run.S > 1 and not claim.before:
+            early = trajectory(case, steps[(steps > 0) & (steps <= run.S)])
+            axes.plot(
+                early.t,
+                resolved(early.h, early.h_error),
+                color="#9aa3ad",
+                linewidth=1,
+                label="hₜ before S",
+            )
+        axes.plot(
+            steps + shift,
+            lhs,
+            color=BLUE,
+            marker=".",
+            markersize=3,
+            linewidth=1.2,
+            label="left side",
+        )
+        if (run.rhs > 0).any():
+            rhs = np.where(run.rhs > 0, run.rhs, np.nan)
+            axes.plot(
+                steps + shift, rhs, color=RED, linestyle="--", linewidth=1.2, label="right side"
+            )
+        if result.outcome == "violated":
+            where = (result.t or 0) + shift, result.lhs
+            axes.plot(
+                *where,
+                "o",
+                color=INK,
+                fillstyle="none",
+                markersize=9,
+                label=f"violated at t = {result.t}",
+            )
+    _mark(axes, run.S, last)
+    log_axes(axes)
+    axes.set_xlabel("$t+1$" if shift and not np.isnan(lhs).all() else "$t$")
+    _legend(axes)
+    return figure
+
+
+def _along_parameters(axes: Any, claim: Claim, case: Parameters) -> bool:
+    """For a lemma about S ≤ t: both sides at each earlier t, with its sequences cut short."""
+    values = case.values
+    if not {"S", "t"} <= values.keys():
+        return False
+    lists = {name: value for name, value in values.items() if isinstance(value, list)}
+    S, last, rows = int(values["S"]), int(values["t"]), []
+    for t in range(S, last + 1 if lists else max(last, S + 20) + 1):
+        cut = {name: value[: len(value) - (last - t)] for name, value in lists.items()}
+        with suppress(Undefined):
+            leaf = relation_at(claim, Parameters({**values, **cut, "t": t}), t).deciding()
+            rows.append((t, to_float(leaf.lhs.raw), to_float(leaf.rhs.raw)))
+    if not rows:
+        return False
+    steps, lhs, rhs = zip(*rows, strict=True)
+    axes.plot(steps, lhs, ".-", color=BLUE, label="left side")
+    axes.plot(steps, rhs, "--", color=RED, label="right side")
+    axes.set_xlabel(f"$t$, from $S={S}$")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    _legend(axes)
+    return True
+
+
+def draw_plane(axes: Any, instance: Instance, last: int | None) -> None:
+    """The two sets, traced by their oracles, with the optimum and the iterates up to `last`."""
+    angles = np.linspace(0, 2 * np.pi, 721) + 1e-3
+    for name, C, colour in (("P", instance.P, BLUE), ("Q", instance.Q, RED)):
+        outline = np.array([C.lmo(np.array([np.cos(a), np.sin(a)])) for a in angles])
+        axes.fill(*outline.T, color=colour, alpha=0.16, linewidth=0, label=name)
+        axes.plot(*outline.T, color=colour, alpha=0.45, linewidth=2.5)
+    if last is not None:
+        run = trajectory(replace(instance, iterations=min(last, 2000)))
+        for name, path, colour in (("x", run.x, BLUE), ("y", run.y, RED)):
+            axes.plot(*path.T, ".-", color=colour, linewidth=0.7, markersize=5)
+            for t in (0, 1)[: len(path)]:
+                style = {"xytext": (5, 5 - 16 * t), "textcoords": "offset points", "color": colour}
+                axes.annotate(f"${name}_{t}$", path[t], fontsize=11, **style)
+    best = instance.geometry.optimum
+    ends = np.array([best.x, best.y], dtype=float)
+    axes.plot(*ends.T, "*:", color=INK, markersize=9, linewidth=1, label="optimum")
+    axes.margins(0.12)
+    axes.set_aspect("equal", adjustable="datalim")
+
+
+def plane(instance: Instance, last: int) -> Figure:
+    figure, (axes,) = canvas()
+    draw_plane(axes, instance, last)
+    _legend(axes)
+    return figure
+
+
+def overview(instance: Instance, claims: list[Claim]) -> Figure:
+    """h_t under each of the claims that bound it, beside the sets if they are planar."""
+    figure, (axes, *others) = canvas(1, 1 + (instance.dimension == 2))
+    steps = log_steps(instance.iterations)
+    h = _gap(axes, instance, steps).h
+    colours = [RED, GREEN, AMBER, "#cc79a7", "#56b4e9", INK]
+    for claim in (claim for claim in claims if claim.rate or len(claims) == 1):
+        with suppress(NeedsReplay, Undefined):
+            run = sides(claim, instance, steps)
+            known = ~np.isnan(run.lhs)
+            style = {"color": colours[len(axes.lines) % len(colours) - 1], "linewidth": 1.1}
+            bounds_h = known.any() and np.allclose(run.lhs[known], h[known], rtol=1e-3, atol=0)
+            if bounds_h or len(claims) == 1:
+                axes.plot(
+                    steps, np.where(run.rhs > 0, run.rhs, np.nan), "--", label=claim.id, **style
+                )
+                _mark(axes, run.S, int(steps[-1]))
+            if not bounds_h and len(claims) == 1:
+                axes.plot(steps, resolved(run.lhs, run.error), label="its left side", **style)
+    log_axes(axes)
+    _legend(axes)
+    for panel in others:
+        draw_plane(panel, instance, min(instance.iterations, 200))
+        _legend(panel)
+    return figure
