@@ -7,7 +7,6 @@ from verify.arithmetic.real import Real
 from verify.arithmetic.relation import Comparison
 from verify.auditing.constants import further_out
 from verify.certify.judge import relation_at
-from verify.errors import Undefined
 from verify.run import Run
 
 TERMS = ("h0", "D_P", "D_Q", "epsilon", "M", "C", "H")
@@ -26,7 +25,7 @@ def with_rhs(claim, label, altered=lambda r: r, factor=lambda r: 1):
 
 def _is_smaller(mutant, claim, witnesses):
     for witness in witnesses:
-        with suppress(Undefined, ValueError):
+        with suppress(ArithmeticError, ValueError):
             early = {"burn_in": claim.burn_in and (lambda r: 2)}
             a, b = (relation_at(replace(c, **early), witness.case, 4) for c in (mutant, claim))
             for x, y in zip(a.comparisons(), b.comparisons(), strict=True):

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Protocol, TypeVar
 
+import numpy as np
 from flint import fmpq
 
 from alm import OpenLoop
@@ -39,6 +40,17 @@ class Draw(Protocol):
         """A rational in [low, high]: sampled in steps of 1/grid, optimised continuously."""
 
 
+class _Simplest:
+    def choice(self, name: str, options: Sequence[T]) -> T:
+        return options[0]
+
+    def integer(self, name: str, low: int, high: int) -> int:
+        return min(max(0, low), high)
+
+    def number(self, name: str, low: int, high: int, grid: int = 1) -> Number:
+        return fmpq(self.integer(name, low, high))
+
+
 @dataclass(frozen=True)
 class Numbers:
     """The parameters of a lemma without sets, from a function that draws them by name."""
@@ -49,6 +61,17 @@ class Numbers:
     def narrowed(self, **allowed: Sequence[Any]) -> "Numbers":
         """The recipe with the `choice` of each given name limited to the allowed values."""
         return replace(self, allowed=(*allowed.items(), *self.allowed))
+
+    def validate(self, values: Mapping[str, Any]) -> None:
+        """Refuse parameters that differ from the recipe's in name, or in being a list."""
+        model = self.recipe(_Simplest())
+        if stray := [name for name in values if name not in model]:
+            raise unknown("parameter", stray[0], model)
+        for name, value in model.items():
+            if name not in values:
+                raise InputError(f"the parameter {name!r} is missing")
+            if isinstance(values[name], list) != (wanted := np.ndim(value) > 0):
+                raise InputError(f"{name} must be {'a list' if wanted else 'one number'}")
 
     def options(self, name: str, options: Sequence[Any]) -> Sequence[Any]:
         for allowed in (values for key, values in self.allowed if key == name):

@@ -5,17 +5,15 @@ It imports nothing heavy, and does nothing, in a run that has no claims.
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pytest
 
 _FINDINGS = pytest.StashKey[dict[Any, Any]]()
 _SHOWN = pytest.StashKey[list[Any]]()
-PROFILES: dict[str, dict[str, Any]] = {
-    "quick": {"examples": None, "rounds": 0},
-    "thorough": {"examples": 2000, "rounds": 12},
-}
+PROFILES: dict[str, Any] = {"quick": (None, 0), "thorough": (2000, 12)}
+"""Examples and rounds for each claim."""
 _OWN_ROUNDS = 4
 """Sampling alone is a weak test of a new bound, so users' claims always meet the optimisers."""
 
@@ -37,6 +35,19 @@ def pytest_pycollect_makeitem(collector: Any, name: str, obj: object) -> Any:
     return None
 
 
+def audited(config: pytest.Config, claims: Iterable[Any], least_rounds: int = 0) -> dict[Any, Any]:
+    """The findings of this pytest run by claim, after auditing those of `claims` that lack one."""
+    from verify.auditing.verdicts import audit
+
+    known, option = config.stash.setdefault(_FINDINGS, {}), config.option
+    if missing := [claim for claim in dict.fromkeys(claims) if claim not in known]:
+        examples, rounds = PROFILES[option.alm_profile]
+        effort = {"examples": examples, "rounds": max(rounds, least_rounds)}
+        found = audit(missing, seed=option.alm_seed, jobs=option.alm_jobs, **effort)
+        known.update(zip(missing, found, strict=True))
+    return known
+
+
 class ClaimItem(pytest.Item):
     def __init__(self, *, claim: Any, **arguments: Any) -> None:
         super().__init__(**arguments)
@@ -48,23 +59,15 @@ class ClaimItem(pytest.Item):
 
     def _finding(self) -> Any:
         """Claims of the thesis are audited together on first need, to share runs and cores."""
-        from verify.auditing.verdicts import audit
         from verify.claims import CLAIMS
 
-        known, option = self.config.stash.setdefault(_FINDINGS, {}), self.config.option
-        if self.claim not in known:
-            profile: dict[str, Any] = dict(PROFILES[option.alm_profile])
-            claims = [self.claim]
-            if CLAIMS.get(self.claim.id) is not self.claim:
-                profile["rounds"] = max(profile["rounds"], _OWN_ROUNDS)
-            elif not hasattr(self.config, "workerinput"):  # under xdist each takes its own share
-                selected = (
-                    item.claim for item in self.session.items if isinstance(item, ClaimItem)
-                )
-                claims = list(dict.fromkeys(c for c in selected if CLAIMS.get(c.id) is c))
-            findings = audit(claims, seed=option.alm_seed, jobs=option.alm_jobs, **profile)
-            known.update(zip(claims, findings, strict=True))
-        return known[self.claim]
+        claims = [self.claim]
+        if CLAIMS.get(self.claim.id) is not self.claim:
+            return audited(self.config, claims, _OWN_ROUNDS)[self.claim]
+        if not hasattr(self.config, "workerinput"):  # under xdist each worker takes its own share
+            selected = (item.claim for item in self.session.items if isinstance(item, ClaimItem))
+            claims = [claim for claim in selected if CLAIMS.get(claim.id) is claim]
+        return audited(self.config, claims)[self.claim]
 
     def runtest(self) -> None:
         from verify.auditing.verdicts import stored_path

@@ -12,15 +12,13 @@ from verify.search.hunting import pursue, rounds
 from verify.search.tally import score
 from verify.search.workers import Workers
 
-DEFAULT_ROUNDS = 16  # no more than `hunt` completes in its default 20 s on two cores
-REFERENCE_ROUNDS, REFERENCE_SEED = 24, 1000
+DEFAULT_ROUNDS = 12  # about what `hunt` completes in its default 20 s on two cores
+REFERENCE_ROUNDS, REFERENCE_SEED = 20, 1000
 
 
 def reference(claim):
     """The tightest case of each round of a longer search with another seed."""
-    tallies = [
-        task() for task in islice(rounds(further_out(claim), REFERENCE_SEED), REFERENCE_ROUNDS)
-    ]
+    tallies = list(islice(rounds(further_out(claim), REFERENCE_SEED), REFERENCE_ROUNDS))
     assert not any(tally.counterexample for tally in tallies), f"{claim} itself was refuted"
     return [tally.tightest for tally in tallies if tally.tightest]
 
@@ -35,7 +33,7 @@ def trial(kind, mutant, witnesses):
     if refutes(mutant, 0, DEFAULT_ROUNDS):
         return "refuted"
     on_witnesses = any(judge([mutant], w.case)[0].outcome == "violated" for w in witnesses)
-    known_false = kind == "constant" or on_witnesses or refutes(mutant, REFERENCE_SEED, 8)
+    known_false = kind == "constant" or on_witnesses or refutes(mutant, REFERENCE_SEED, 4)
     return "missed" if known_false else "not known to be false"
 
 

@@ -24,9 +24,9 @@ _floats_allowed = ContextVar("floats_allowed", default=True)
 
 
 @contextmanager
-def no_floats() -> Iterator[None]:
+def no_floats(allowed: bool = False) -> Iterator[None]:
     """Refuse `float(real)`, by which rounding would slip unseen into a certificate."""
-    token = _floats_allowed.set(False)
+    token = _floats_allowed.set(allowed)
     try:
         yield
     finally:

@@ -11,24 +11,24 @@ from typing import Any
 
 import numpy as np
 
-from alm import OpenLoop
+from alm import OpenLoop, Polytope
 from verify.auditing.slopes import fitted_slope
 from verify.auditing.verdicts import Progress, replay_stored
 from verify.auditing.worst_case import worst_ratio
-from verify.certify.judge import FLOATS_ONLY, judge
+from verify.certify.judge import FLOATS_ONLY, SEARCH, judge
 from verify.domain import Pairs
 from verify.errors import InputError, NeedsReplay, Undefined
-from verify.instance import Instance
+from verify.instance import Case, Instance, Parameters
 from verify.model import Claim, Hypothesis
 from verify.run import Run
 from verify.search import extremal
 from verify.search.hunting import conclude, pursue
 from verify.search.sampling import draw_cases, survey
-from verify.search.tally import Tally
+from verify.search.tally import Stop, Tally
 from verify.search.workers import Workers
 from verify.trajectories import sides
 
-ROUNDS = 4
+ROUNDS = 3
 _RUNS, _LONGEST_BURN_IN, _PEP_STEPS = 25, 20_000, 6
 
 
@@ -82,11 +82,11 @@ def tightness(claim: Claim, seed: int, rounds: int) -> dict[str, Any]:
     }
 
 
-def _runs(claim: Claim, seed: int) -> Iterator[tuple[Instance, int]]:
+def _runs(claim: Claim, seed: int, most: int = _RUNS) -> Iterator[tuple[Instance, int]]:
     """Drawn instances on which the claim is reached, with their S."""
     found = 0
     for case in draw_cases(claim.domain, f"constants {seed}", 8 * _RUNS):
-        if isinstance(case, Instance) and case.dimension <= 10 and found < _RUNS:
+        if isinstance(case, Instance) and case.dimension <= 10 and found < most:
             result = judge([claim], case, replace(FLOATS_ONLY, reach=4 * _LONGEST_BURN_IN))[0]
             if result.reached and (result.burn_in or 1) <= _LONGEST_BURN_IN:
                 found += 1
@@ -97,7 +97,7 @@ def _burn_in(claim: Claim, seed: int) -> dict[str, Any]:
     """The stated S beside the least one, by bisection, from which floats see no violation."""
     pairs = []
     with suppress(NeedsReplay):
-        for case, S in _runs(claim, seed) if claim.burn_in else ():
+        for case, S in _runs(claim, seed, 4 * _RUNS) if claim.burn_in else ():
 
             def holds_from(start: int, case: Instance = case, S: int = S) -> bool:
                 early = replace(claim, burn_in=lambda r: start, before=None)
@@ -168,6 +168,19 @@ def _upper_bound(claim: Claim, seed: int) -> dict[str, Any]:
     return {"worst_case": fields | {"arithmetic": "float"}}
 
 
+def _degenerate(case: Case) -> Iterator[Callable[[], Case]]:
+    """Ways out of what the generators build: a set shrunk to a point, a number out of range."""
+    if isinstance(case, Parameters):
+        for name, a in case.values.items():
+            for other in () if isinstance(a, list) else (-a, 3 * a + 1):
+                yield partial(Parameters, {**case.values, name: other})
+    elif case.optimum is not None:
+        x, y = case.optimum
+        yield partial(replace, case, P=Polytope([x]), x0=x)
+        yield partial(replace, case, Q=Polytope([y]), y0=y)
+        yield partial(replace, case, epsilon=0)
+
+
 def _necessity(claim: Claim, hypothesis: Hypothesis, seed: int) -> dict[str, Any]:
     """Search where the hypothesis fails and all the others hold."""
 
@@ -189,10 +202,14 @@ def _necessity(claim: Claim, hypothesis: Hypothesis, seed: int) -> dict[str, Any
                 ]
                 outside = outside.searching(**{name: rest})
     if not tally.counterexample:
-        (search,) = survey([outside], f"constants {seed}", 60)
+        (search,) = survey([outside], f"constants {seed}", 40)
         for index in range(3 if search.applicable else 0):
             if not search.counterexample:
                 extremal.ascend(search, index, np.random.default_rng([abs(seed), index]))
+        for case in draw_cases(claim.domain, f"constants {seed}", 0 if search.applicable else 20):
+            for degenerate in _degenerate(case):
+                with suppress(InputError, Stop):
+                    search.examine(degenerate(), replace(SEARCH, reach=4000))
         tally.absorb(search)
         conclude(tally)
     outcome = (

@@ -66,7 +66,8 @@ def worst_ratio(claim: Claim, step: OpenLoop, T: int) -> Solution:
     def objective(h: Any, q: dict[str, Any]) -> Any:
         return h, [sum(slope * q[name] for name, slope in slopes.items()) <= 1]
 
-    return _solve(step, T, 0 if claim.assumes("intersecting") else None, objective)
+    distance = 0 if claim.assumes("intersecting") else None
+    return _solve(step, T, distance, objective, admissible=claim.assumes("nu-admissible"))
 
 
 def _affine(
@@ -101,7 +102,13 @@ def _affine(
         return 0.0 if zero else float(constant), dict(zip(names, map(float, slopes), strict=True))
 
 
-def _solve(step: OpenLoop, T: int, distance: Number, objective: Callable[..., Any]) -> Solution:
+def _solve(
+    step: OpenLoop,
+    T: int,
+    distance: Number,
+    objective: Callable[..., Any],
+    admissible: bool = False,
+) -> Solution:
     if T < 1:
         raise InputError(f"iterations must be at least 1, got {T}")
     limits.at_most(T, MOST_STEPS, "iterations")
@@ -135,6 +142,11 @@ def _solve(step: OpenLoop, T: int, distance: Number, objective: Callable[..., An
             if i and gradients[i - 1].decomposition_dict:
                 others = (other for other in points if other is not point)
                 constraints += [gradients[i - 1] * (point - other) <= 0 for other in others]
+
+    for t in range(T if admissible else 0):
+        seen = gradients_Q[t] * (y[t] - Q[t + 1])
+        stale = float(step.nu) * (y[t] - x[t] + gap)
+        constraints += [stale * (y[t] - point) <= seen for point in (*Q, null_point)]
 
     def primal_gap(t: int) -> Any:
         return (x[t] - y[t]) ** 2 / 2 - gap * (x[t] - y[t])

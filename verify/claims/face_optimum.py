@@ -182,9 +182,9 @@ def cor_5_22(r: Run) -> Relation:
     hypotheses=[*IN_FACE, *STANDING, epsilon_positive],
     burn_in=lambda r: r.of(bounds.burn_in_5_21),
     cites=["lemma-4.6", "lemma-5.20", "lemma-5.21", "cor-5.22"],
-    reading="S is read with κ², as in Lemma 5.21, which the proof applies from S on. The printed κ, "
-    "which may be a loss in transcription, is checked as thm-5.23:printed. The statement introduces "
-    "neither τ nor ε; they are read as in Lemma 5.21 and Theorem 5.11.",
+    reading="S is read with κ², as in Lemma 5.21, which the proof applies from S on. The printed "
+    "κ, which may be a loss in transcription, is checked as thm-5.23:printed. The statement "
+    "introduces neither τ nor ε; they are read as in Lemma 5.21 and Theorem 5.11.",
     finding="Read with κ² in S. With the printed κ it is false: see thm-5.23:printed.",
     printed=[
         Printed(

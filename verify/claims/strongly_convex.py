@@ -260,8 +260,8 @@ def stays_inside(r: Run, alpha: Real) -> Relation:
     expected="refuted",
     setting={"p": fmpq(11, 10), "radius": 1, "dimension": 1000, "a": 5, "b": 4, "c": fmpq(1, 100)},
     reading="Definition 2.1 is checked at γ = ½ on the chord between the boundary points in the "
-    "directions (a, b, c, …, c) and (b, a, c, …, c). Measured in the ℓp norm, which that definition does not use, "
-    "(p − 1)/4 is valid.",
+    "directions (a, b, c, …, c) and (b, a, c, …, c). Measured in the ℓp norm, which that "
+    "definition does not use, (p − 1)/4 is valid.",
     finding="α = ¼ needs radius ≤ 2, and (p − 1)/4 fails in high dimension.",
 )
 def example_5_6(r: Run) -> Relation:

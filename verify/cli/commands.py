@@ -110,13 +110,15 @@ def _solve(arguments: Namespace, selection: Selection) -> Output:
     last = solve(case)
     best = case.geometry.optimum
     optimum = {n: [float(a) for a in p] for n, p in (("x", best.x), ("y", best.y))}
+    blur = 0.0 if best.dist.is_exact else float(best.dist.raw.rad())
     data = {
         "x": last.x[0].tolist(),
         "y": last.y[0].tolist(),
         "gap": float(last.h[0]),
         "gap_error": float(last.h_error[0]),
         "iterations": case.iterations,
-        "optimum": optimum | {"distance": float(best.dist), "exact_distance": str(best.dist)},
+        "optimum": optimum
+        | {"distance": float(best.dist), "exact_distance": str(best.dist), "distance_error": blur},
     }
     _plot(arguments, case, [])
     return Output(data, terminal.solution(data))

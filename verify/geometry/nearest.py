@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb_mat, ctx, fmpq
 
-from alm import ConvexSet
+from alm import ConvexSet, Undecidable
 from alm.arithmetic import Array
 from verify.geometry.linear import array, matrix, midpoint
 
-_BITS = 384
+_BITS, _MOST_ATOMS = 384, 250
 _TOLERANCE = fmpq(1, 10**70)
 _WORK = 4_000_000
 """Coordinates handled before a rounded run gives up and returns what it has."""
@@ -65,6 +65,10 @@ def _descend(
             work += (len(mixture) + 10) * (len(z) + 10)
             if min(sum(gaps), z @ z) <= _TOLERANCE * size or work > _WORK:
                 return mixture
+        elif len(mixture) > _MOST_ATOMS:
+            raise Undecidable(
+                "the optimal faces have too many vertices to find the optimum exactly"
+            )
         mixture = [*mixture, (fmpq(0), u if gaps[0] >= gaps[1] else v)]
 
 

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb, fmpq
 
-from alm import Ball, Box, Polytope, Undecidable
+from alm import Ball, Polytope, Undecidable
 from alm.arithmetic import Array, exact, sqrt
 from verify.arithmetic.real import Real
 from verify.arithmetic.vectors import Vector
 from verify.geometry import shapes
 from verify.geometry.linear import is_rational, midpoint, widened
 from verify.geometry.nearest import nearest
+from verify.geometry.projections import onto_ball, onto_simple_polytope
 
 
 class Optimum(NamedTuple):
@@ -48,9 +49,8 @@ def solve(P: Any, Q: Any, dimension: int) -> Optimum:
         return Optimum(y, x, dist, -gradient, -direction)
     if isinstance(P, Ball) and (found := _from_center(P, Q, dimension)):
         return found
-    if isinstance(P, Box) and isinstance(Q, Box):
-        x = np.clip(Q.lower, P.lower, P.upper)
-        return _at(x, np.clip(x, Q.lower, Q.upper))
+    if found := _by_projections(P, Q, dimension):
+        return found
     if all(shapes.is_rational_oracle(C, dimension) for C in (P, Q)):
         return _at(*nearest(P, Q, dimension, exact=True))
     x, y = nearest(P, Q, dimension, exact=False)
@@ -61,12 +61,23 @@ def solve(P: Any, Q: Any, dimension: int) -> Optimum:
 def project(C: Any, point: Array) -> Array:
     """Π_C(point). A projection does not expand, so it needs no wider an enclosure."""
     if isinstance(C, Ball) and C.radius > 0:
-        return shapes.radial_projection(C, point)
+        return onto_ball(C, point)
     center = midpoint(point)
     width = sum(a.rad() for a in point if isinstance(a, arb))
-    if isinstance(C, Box):
-        return widened(np.clip(center, C.lower, C.upper), width)
     return widened(solve(C, Polytope([center]), len(point)).x, width)
+
+
+def _by_projections(P: Any, Q: Any, dimension: int) -> Optimum | None:
+    """A few alternating projections, which often end exactly and cost little in any dimension."""
+    y = Q.lmo(np.full(dimension, fmpq(0), dtype=object))
+    for _ in range(6 if shapes.is_polytope(Q) else 0):
+        x = onto_simple_polytope(P, y)
+        if x is None or (following := onto_simple_polytope(Q, x)) is None:
+            return None
+        if all(following == y):
+            return _at(x, y)
+        y = following
+    return None
 
 
 def _from_center(P: Ball, Q: Any, dimension: int) -> Optimum | None:

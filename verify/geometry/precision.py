@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from flint import ctx
 
-from verify.arithmetic.real import PRECISION
+from verify.arithmetic.real import PRECISION, no_floats
 
 T = TypeVar("T")
 
@@ -16,7 +16,7 @@ def constant(method: Callable[[Any], T]) -> "cached_property[T]":
 
     @wraps(method)
     def precise(self: Any) -> T:
-        with ctx.workprec(PRECISION):
+        with ctx.workprec(PRECISION), no_floats(allowed=True):
             return method(self)
 
     return cached_property(precise)

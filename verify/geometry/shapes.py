@@ -16,7 +16,7 @@ from alm import (
     Simplex,
     Undecidable,
 )
-from alm.arithmetic import Array, exact_array, is_positive, signed_power
+from alm.arithmetic import Array, exact_array, signed_power
 from alm.sets import BuiltinSet, VertexSet
 from verify.arithmetic.functions import maximum
 from verify.arithmetic.real import Real, no_floats
@@ -217,13 +217,3 @@ def _farthest_listed(first: Array, second: Array) -> fmpq:
     rough = np.array([((b - point) ** 2).sum(axis=1) for point in a])
     pairs = np.argwhere(rough >= rough.max() * (1 - 1e-9))
     return max((first[i] - second[j]) @ (first[i] - second[j]) for i, j in pairs)
-
-
-def radial_projection(C: Ball, point: Array) -> Array:
-    offset = Vector(point - C.center)
-    try:
-        if not is_positive((offset @ offset - C.radius**2).raw):
-            return point
-    except Undecidable:
-        pass
-    return C.center + (offset * (C.radius / maximum(offset.norm(), Real(C.radius)))).raw

@@ -24,7 +24,7 @@ from verify.model import Claim
 from verify.trajectories import log_steps, sides, trajectory
 
 BLUE, RED, GREEN, AMBER, INK = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#222222"
-_REPRODUCIBLE = {
+_REPRODUCIBLE: dict[Any, Any] = {
     "svg.hashsalt": "alm-verify",
     "mathtext.fontset": "cm",
     "savefig.transparent": False,
@@ -160,7 +160,7 @@ def both_sides(witness: Witness) -> Figure | None:
 
 def _along_parameters(axes: Any, claim: Claim, case: Parameters) -> bool:
     """For a lemma about S ≤ t: both sides at each earlier t, with its sequences cut short."""
-    values = case.values
+    values: dict[str, Any] = case.values
     if not {"S", "t"} <= values.keys():
         return False
     lists = {name: value for name, value in values.items() if isinstance(value, list)}

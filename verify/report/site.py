@@ -68,7 +68,8 @@ def write_report(
     files |= {
         f"figures/{name}": data for part in done["figure"].values() for name, data in part.items()
     }
-    files |= {"figures/table-1.csv": data for _, data in done["table"].values()}
+    table, table_file = done["table"].get(1, ([], None))
+    files |= {"figures/table-1.csv": table_file} if experiments else {}
     files |= {"verdicts.md": tables.markdown(findings), "verdicts.tex": tables.latex(findings)}
     environment = Environment(
         loader=PackageLoader("verify.report"),
@@ -90,7 +91,7 @@ def write_report(
         tightness=done["tightness"],
         exhibits={id: exhibit for id, (exhibit, _) in done["exhibits"].items()},
         figures={n: (figures.CAPTIONS[n], sorted(part)) for n, part in done["figure"].items()},
-        table=done["table"][1][0] if experiments else [],
+        table=table,
         seed=seed,
         versions={
             "Python": platform.python_version(),
@@ -103,7 +104,7 @@ def write_report(
 
 
 def _scripts(plain: str, id: str = "prop-4.8") -> str:
-    """The project's own x_t, h_{t+1} and t^(…) as sub- and superscripts. Users' text stays as is."""
+    """The project's own x_t, h_{t+1} and t^(…) as sub- and superscripts. Users' text is left be."""
     if id not in CLAIMS:
         return plain
     html = re.sub(r"_(?:\{([^}]*)\}|(min|\w))", r"<sub>\1\2</sub>", str(escape(plain)))
@@ -123,7 +124,7 @@ def _exhibits(finding: Finding, illustrated: bool) -> tuple[dict[str, Any], dict
     """The typeset statement, the plot and the counterexamples of a claim, and their files."""
     slug, files = _slug(finding.claim.id), {}
 
-    def keep(name: str, data: bytes | str | None) -> str | None:
+    def keep(name: str, data: Any) -> str | None:
         files.update({name: data} if data else {})
         return name if data else None
 

@@ -126,6 +126,8 @@ def solution(data: Mapping[str, Any]) -> str:
         "distance": f"{best['distance']:.12g}"
         + (f" = {exact}" if "/" in exact and "[" not in exact else ""),
     }
+    if best["distance_error"] > 1e-12 * best["distance"]:
+        rows["distance"] += f" ± {best['distance_error']:.1e}"
     return "\n".join(_wrap(value, max(map(len, rows)) + 2, name) for name, value in rows.items())
 
 

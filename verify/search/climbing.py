@@ -1,11 +1,12 @@
 """Pushing lhs/rhs up from a sampled plan: SciPy's optimisers, and an exact push to the edge."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb, ctx, fmpq
@@ -22,45 +23,67 @@ from verify.search.plans import Plan
 from verify.search.tally import Tally, score
 
 _GRID = 1024
-_POPULATION, _GENERATIONS, _LOCAL = 12, 10, 80
+_POPULATION, _LOCAL = 12, 80
 _FIXED = {"P", "Q", "regime", "optimum", "dimension", "unit", "shifted"}
-_NEAR_MISS = 0.99
+NEAR_MISS = 0.99
+_SWEPT = ("epsilon", "ell", "gap", "nu")
 _FURTHEST = 4_000
 
 
-def climb(tally: Tally, plan: Plan, start: Result, rng: np.random.Generator) -> None:
-    """Vary the plan's choices by differential evolution, and then its numbers by Nelder-Mead."""
+class Champion(NamedTuple):
+    """The choices of the plan with the largest lhs/rhs so far."""
+
+    score: float = -1.0
+    choices: Mapping[str, Any] = {}
+    burn_in: int = 0
+
+
+def climb(tally: Tally, champion: Champion, rng: np.random.Generator, generations: int) -> Champion:
+    """Vary the choices by differential evolution, and then the numbers by Nelder-Mead."""
+    plan = Plan(tally.claim.domain).changed(champion.choices)
     names = [
         name
         for name, (low, high) in plan.ranges.items()
         if low < high and name not in _FIXED and not name.startswith("shift ")
     ]
     if not names:
-        return
+        return champion
     low, high = np.array([plan.ranges[name] for name in names], dtype=float).T
     whole = np.array([name not in plan.continuous for name in names])
     effort = replace(
-        SEARCH, ties=-1, reach=max(20_000, 2 * (start.burn_in or 0), 2 * tally.claim.start)
+        SEARCH,
+        ties=-1,
+        reach=max(20_000, 2 * tally.claim.lag * champion.burn_in, 2 * tally.claim.start),
     )
 
     def loss(genes: Array) -> float:
+        nonlocal champion
         values = (
             round(gene) if integral else fmpq(round(gene * _GRID), _GRID)
             for gene, integral in zip(genes, whole, strict=True)
         )
-        return -score(
-            tally.examine(plan.changed(dict(zip(names, values, strict=True))).case, effort)
-        )
+        other = plan.changed(dict(zip(names, values, strict=True)))
+        result = tally.examine(other.case, effort)
+        if score(result) > champion.score:
+            champion = Champion(score(result), other.choices, result.burn_in or 0)
+        return -score(result)
 
     here = np.array([float(plan.choices[name]) for name in names])
-    redrawn = rng.random((_POPULATION, len(names))) < np.linspace(0, 0.6, _POPULATION)[:, None]
+    for k in (
+        names.index(name) for name in _SWEPT if name in names and name not in plan.continuous
+    ):
+        options = [
+            np.where(np.arange(len(here)) == k, a, here) for a in np.arange(low[k], high[k] + 1)
+        ]
+        here = min([here, *options[:12]], key=loss)
+    redrawn = rng.random((_POPULATION, len(names))) < np.linspace(0, 0.7, _POPULATION)[:, None]
     population = np.where(redrawn, rng.uniform(low, high, redrawn.shape), here)
     best = differential_evolution(
         loss,
         list(zip(low, high, strict=True)),
         init=population,
         integrality=whole,
-        maxiter=_GENERATIONS,
+        maxiter=generations,
         tol=0,
         polish=False,
         rng=rng,
@@ -78,6 +101,7 @@ def climb(tally: Tally, plan: Plan, start: Result, rng: np.random.Generator) -> 
         bounds = list(zip(low[free], high[free], strict=True))
         options = {"maxfev": _LOCAL, "initial_simplex": simplex}
         minimize(local_loss, best[free], method="Nelder-Mead", bounds=bounds, options=options)
+    return champion
 
 
 def promising(found: Sequence[tuple[Plan, Result]], leads: Sequence[Claim]) -> list[Plan]:
@@ -90,7 +114,7 @@ def promising(found: Sequence[tuple[Plan, Result]], leads: Sequence[Claim]) -> l
 
 
 def _is_near(result: Result) -> bool:
-    return score(result) > _NEAR_MISS and result.t is not None
+    return score(result) > NEAR_MISS and result.t is not None
 
 
 def _breaks(leads: Sequence[Claim], plan: Plan) -> bool:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import count
+from itertools import islice
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from verify.errors import InputError
 from verify.findings import Finding
 from verify.model import Claim
 from verify.search import climbing, extremal
+from verify.search.climbing import Champion
 from verify.search.sampling import explore
 from verify.search.shrinking import shrink
 from verify.search.tally import ENOUGH, Stop, Tally, score
@@ -51,21 +52,26 @@ def hunt(
     try:
         with Workers(jobs, scheduler) as workers:
             deadline = time.time() + (seconds or (math.inf if examples else SECONDS))
-            for part in workers.map(rounds(tally.claim, seed, deadline)):
+            for part in rounds(tally.claim, seed, deadline, workers):
                 tally.absorb(part)
                 if progress is not None:
                     progress(tally.finding())
                 if tally.counterexample or tally.tried >= (examples or math.inf):
                     break
-                if tally.obstacle and not tally.applicable and tally.tried >= 50:
-                    if not tally.claim.assumes(tally.claim.unmeetable):
-                        raise InputError(
-                            f"no example can be checked: {tally.obstacle.result.reason}"
-                        )
+                _refuse_if_unchecked(tally)
         conclude(tally)
     except KeyboardInterrupt:
         interrupted = True
     return replace(tally.finding(enough(examples)), interrupted=interrupted)
+
+
+def _refuse_if_unchecked(tally: Tally) -> None:
+    """Stop a hunt whose options leave the claim without a value or a hypothesis unmet."""
+    if tally.obstacle and not tally.reached and 3 * tally.excluded.total() > tally.tried >= 50:
+        if not tally.claim.assumes(tally.claim.unmeetable):
+            result = tally.obstacle.result
+            hint = "; --from T starts later" if result.reason.startswith("undefined at t") else ""
+            raise InputError(f"the claim cannot be checked: {result.reason}{hint}")
 
 
 def check_count(examples: int | None) -> None:
@@ -88,29 +94,40 @@ def conclude(tally: Tally) -> Tally:
 def pursue(claim: Claim, seed: int, limit: int) -> Tally:
     """A fixed number of rounds in this process, or fewer if one refutes the claim."""
     tally = Tally(claim)
-    for _, task in zip(range(limit), rounds(claim, seed), strict=False):
-        tally.absorb(task())
+    for part in islice(rounds(claim, seed), limit):
+        tally.absorb(part)
         if tally.counterexample:
             break
     return tally
 
 
-def rounds(claim: Claim, seed: int, deadline: float = math.inf) -> Iterator[Callable[[], Tally]]:
-    leads = refuted_premises(claim)
-    for index in count():
-        if index and time.time() > deadline:
-            return
-        yield partial(_round, claim, leads, seed, index, deadline)
+def rounds(
+    claim: Claim, seed: int, deadline: float = math.inf, workers: Workers | None = None
+) -> Iterator[Tally]:
+    """What each round saw. Rounds come in ever longer epochs, within which they are independent;
+    some rounds of an epoch climb on from the best plan of the epochs before."""
+    leads, champion, first = refuted_premises(claim), Champion(), 0
+    while not first or time.time() < deadline:
+        epoch = range(first, first + max(4, first // 2))
+        tasks = (partial(_round, claim, leads, champion, seed, index, deadline) for index in epoch)
+        for part, best in (workers or Workers(1)).map(list(tasks)):
+            champion = max(champion, best, key=lambda entry: entry.score)
+            yield part
+        first = epoch.stop
 
 
-def _round(claim: Claim, leads: Sequence[Claim], seed: int, index: int, deadline: float) -> Tally:
+def _round(
+    claim: Claim, leads: Sequence[Claim], champion: Champion, seed: int, index: int, deadline: float
+) -> tuple[Tally, Champion]:
     tally, name = Tally(claim, deadline), f"hunt {seed} {index}"
-    if index and time.time() > deadline:
-        return tally
     rng = np.random.default_rng(random.Random(name).getrandbits(64))
+    if index and time.time() > deadline:
+        return tally, champion
     with suppress(Stop):
         if index % 2 and extremal.ascend(tally, index // 2, rng):
-            return tally
+            return tally, champion
+        if index % 4 >= 2 and 0 < champion.score < climbing.NEAR_MISS:
+            return tally, climbing.climb(tally, champion, rng, generations=25)
         found = explore(tally, name, _SAMPLES, steer=index % 6 == 0)
         found = [(p, r) for p, r in found if p.ranges and getattr(p.case, "dimension", 0) <= 10]
         if found and tally.applicable and not tally.counterexample and time.time() < deadline:
@@ -118,5 +135,7 @@ def _round(claim: Claim, leads: Sequence[Claim], seed: int, index: int, deadline
             for plan in near_misses:
                 climbing.refine(tally, plan, leads, rng)
             if not (leads and near_misses) or index % 3 == 0:
-                climbing.climb(tally, *max(found, key=lambda entry: score(entry[1])), rng)
-    return tally
+                plan, result = max(found, key=lambda entry: score(entry[1]))
+                start = Champion(score(result), plan.choices, result.burn_in or 0)
+                return tally, climbing.climb(tally, start, rng, generations=10)
+    return tally, champion

@@ -96,16 +96,20 @@ def explore(tally: Tally, seed: str, count: int, *, steer: bool) -> list[tuple[P
     Without `steer` it draws the same examples as `survey` does for the seed.
     """
     found: list[tuple[Plan, Result]] = []
+    results: dict[bytes, Result] = {}  # Hypothesis insists on the same answer when it asks again
     shrinks = 0
 
     def visit(plan: Plan, key: bytes) -> None:
         nonlocal shrinks
-        if tally.counterexample is None:
+        if key in results:
+            result = results[key]
+        elif tally.counterexample is None:
             tally.add(plan.case, result := judge([tally.claim], plan.case)[0], key)
             found.append((plan, result))
         else:
             shrinks += 1 + (tally.counterexample.result.t or 0) // 100
             result = recheck(tally.counterexample, plan.case)
+        results[key] = result
         if result.outcome == "violated":
             tally.counterexample = Witness(tally.claim, plan.case, result)
         if shrinks > _SHRINKS or (not tally.counterexample and time.time() > tally.deadline):

@@ -1,0 +1,24 @@
+"""Two profiles: `pytest` is quick and seeded, `pytest --alm-profile thorough` searches harder."""
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from verify.claims import THESIS
+from verify.plugin import audited
+
+pytest_plugins = ["verify.plugin", "pytester"]
+
+_SEEDED = {"derandomize": True, "deadline": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", max_examples=30, **_SEEDED)
+settings.register_profile("thorough", max_examples=1000, **_SEEDED)
+
+
+def pytest_configure(config):
+    settings.load_profile(config.option.alm_profile)
+
+
+@pytest.fixture(scope="session")
+def findings(pytestconfig):
+    """This run's audit of the thesis, by id."""
+    known = audited(pytestconfig, THESIS)
+    return {claim.id: known[claim] for claim in THESIS}

@@ -1,0 +1,192 @@
+"""Outcomes on single instances, the known counterexamples among them."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from flint import fmpq
+
+import alm.algorithms
+import verify
+from alm import Ball, Box, OpenLoop, Polytope
+from tests.support import case
+from verify import InputError, Instance, bound, check, lookup
+from verify.auditing.verdicts import stored_path
+from verify.claims import CLAIMS, THESIS, amendments
+from verify.run import Constants
+
+NU = "nu-admissible"
+
+
+@pytest.mark.parametrize(
+    ("claim", "name", "t", "lhs", "rhs", "S"),
+    [
+        (lookup("lemma-4.4"), "quadratic-growth", 0, "7/5", "2/5", None),
+        (lookup("nu-exists"), "no-admissible-nu", 0, "2", "0", None),
+        (lookup("lemma-4.6").without(NU), "progress-any-nu", 3, "29/100", "47/180", None),
+        (lookup("lemma-5.9"), "never-finite", 24, "1/60", "0", 24),
+        (lookup("thm-5.14"), "never-finite", 24, "1/60", "0", 24),
+        (lookup("lemma-5.20").without(NU), "scaling-any-nu", 43, "3/473", "2835/447458", 42),
+    ],
+    ids=str,
+)
+def test_known_counterexamples(claim, name, t, lhs, rhs, S):
+    result = check(claim, case(name))
+    assert (result.outcome, result.arithmetic, result.t, result.burn_in) == (
+        "violated",
+        "exact",
+        t,
+        S,
+    )
+    assert (result.exact["lhs"], result.exact["rhs"]) == (lhs, rhs)
+
+
+def test_constants_of_the_known_counterexamples():
+    sets = Constants(case("never-finite"))
+    assert (sets.tau.raw, sets.kappa_P.raw, sets.kappa_Q.raw) == (47, 8, 4)
+    assert check("lemma-5.9", case("never-finite")).exact["y"] == "(1/75, 401/100)"
+    assert Constants(case("scaling-any-nu")).beta.raw == 3
+    result = check("lemma-5.4", verify.load(stored_path(lookup("lemma-5.4"))))
+    assert (result.t, result.exact) == (6, {"lhs": "4/21", "rhs": "8/49"})
+
+
+@pytest.mark.parametrize(
+    ("id", "name"), [("lemma-4.6", "progress-any-nu"), ("lemma-5.20", "scaling-any-nu")]
+)
+def test_an_inadmissible_nu_is_no_refutation(id, name):
+    result = check(id, case(name))
+    assert result.outcome == "not-applicable"
+    assert NU in result.reason
+
+
+@pytest.mark.parametrize("claim", [c for c in THESIS if c.expected != "survived"], ids=str)
+def test_each_repair_holds_on_the_counterexample_or_excludes_it(claim):
+    (repair,) = amendments(claim)
+    assert repair.id == f"{claim.id}:repaired"
+    if claim.expected == "refuted":
+        counterexample = verify.load(stored_path(claim))
+        if isinstance(counterexample, Instance):
+            counterexample = replace(
+                counterexample, iterations=3000 if repair.burn_in else counterexample.iterations
+            )
+        result = check(repair, counterexample)
+        assert result.outcome == "holds" or (
+            result.hypothesis and not claim.assumes(result.hypothesis)
+        )
+
+
+def test_theorem_5_11_fails_if_kappa_is_left_free():
+    free = replace(lookup("thm-5.11").without("strict-complementarity-Q", NU), burn_in=lambda r: 1)
+    touching = Instance(
+        Ball([0, -1], 1),
+        Polytope([[0, 0], [6, 0], [-6, 1]]),
+        [1, -1],
+        step=OpenLoop(3),
+        epsilon=0.75,
+    )
+    assert check(free, touching).outcome == "violated"
+
+
+def test_every_citation_exists():
+    assert len(THESIS) == 36
+    assert {id for claim in CLAIMS.values() for id in claim.cites} <= set(CLAIMS)
+
+
+def test_a_short_run_has_not_reached_the_burn_in():
+    result = check("lemma-5.9", replace(case("never-finite"), iterations=23))
+    assert (result.outcome, result.burn_in) == ("unreached", 24)
+
+
+def test_claims_that_need_uniqueness_say_so():
+    result = check("lemma-4.4", Instance(Box([0, 0], [1, 1]), Box([0, 2], [1, 3])))
+    assert (result.outcome, result.hypothesis) == ("not-applicable", "unique-optimum")
+
+
+def test_a_violation_far_below_rounding_is_decided():
+    instance = replace(case("never-finite"), iterations=5000)
+    exact = "24/(t*(t+1)) + 50/(t*(t+1))^2"  # h_t, from t = 2 on
+    assert check(bound(exact).from_step(2), instance).outcome == "holds"
+    result = check(bound(f"{exact} - 1e-60").from_step(3000), instance)
+    assert (result.outcome, result.t, result.arithmetic) == ("violated", 3000, "exact")
+
+
+def test_what_replay_cannot_reach_is_undecided():
+    chaotic = Instance(Ball([0, 0], 1), Ball([1, 1], 2), [0, 1], [3, 1], iterations=200_000)
+    result = check(bound("1e-30").from_step(150_000), chaotic)
+    assert (result.outcome, result.suspected) == ("undecided", True)
+
+
+def test_division_by_zero_is_no_violation():
+    result = check(bound("-1/(t-1)"), case("never-finite"))
+    assert result.outcome == "not-applicable"
+    assert "t = 1: division by zero" in result.reason
+
+
+def test_a_statement_may_branch_on_t():
+    claim = verify.Claim("own", lambda r: r.h <= (0 if r.t == 1500 else max(r.h0, 1 / r.t)))
+    assert check(claim, replace(case("never-finite"), iterations=2000)).t == 1500
+
+
+def test_floats_cannot_slip_into_a_certificate():
+    with pytest.raises(InputError, match=r"verify\.sqrt"):
+        check(verify.Claim("own", lambda r: r.h <= math.sqrt(r.t)), case("never-finite"))
+
+
+class Disc:
+    diameter, alpha, dimension = 2, 0.5, 2
+
+    def lmo(self, direction):
+        length = np.linalg.norm(direction)
+        return -direction / length if length > 0 else 0 * direction
+
+    def contains(self, point):
+        return point @ point <= 1
+
+
+class Segment:
+    diameter = 2
+
+    def lmo(self, direction):
+        ends = np.array([[0.0, 0.0], [0.0, -2.0]])
+        return ends[np.argmin(ends @ direction)]
+
+
+@pytest.mark.parametrize(
+    ("own", "builtin"), [(Disc(), Ball([0, 0], 1)), (Segment(), Polytope([[0, 0], [0, -2]]))]
+)
+def test_a_custom_set_gives_what_the_builtin_one_does(own, builtin):
+    for claim in (lookup("prop-4.8").without(NU), bound("1/t^3")):
+        ours, theirs = (
+            check(claim, Instance(P, Ball([3, 5], 1), [0, 0], [4, 5], iterations=1500))
+            for P in (own, builtin)
+        )
+        assert (ours.outcome, ours.t) == (theirs.outcome, theirs.t)
+        assert ours.lhs == pytest.approx(theirs.lhs)
+
+
+def test_a_custom_step_rule():
+    instance = replace(case("never-finite"), step=lambda t, gradient, move: 1 / (t + 1), nu=None)
+    result = check(bound("4/t"), instance)
+    assert (result.outcome, result.exact["lhs"]) == ("violated", "13/2")
+    assert check(bound("8/t + 7/t^2"), replace(instance, iterations=3000)).outcome == "holds"
+
+
+def _stale_alm(P, Q, x, y, step):
+    for t in range(10**6):
+        u, eta_P, x_next = alm.algorithms._advance(P, x, x - y, t, step)
+        v, eta_Q, y_next = alm.algorithms._advance(Q, y, y - x, t, step)
+        yield alm.Iterate(t, x, y, u, v, eta_P, eta_Q)
+        x, y = x_next, y_next
+
+
+def test_a_stale_x_in_alm_is_caught(monkeypatch):
+    monkeypatch.setattr("verify.certify.replay.alm", _stale_alm)
+    assert verify.audit("eq-7", examples=30, jobs=1)[0].verdict == "refuted"
+
+
+def test_a_wrong_step_in_alm_is_caught(monkeypatch):
+    monkeypatch.setattr(
+        OpenLoop, "__call__", lambda s, t, *_: s.ell / (s.nu * t + s.ell + fmpq(t > 0))
+    )
+    assert verify.audit("example-5.15", examples=30, jobs=1)[0].verdict == "refuted"

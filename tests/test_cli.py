@@ -1,0 +1,130 @@
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import CASES, cli, written
+
+NEVER = CASES / "never-finite.json"
+
+
+def test_audit(tmp_path):
+    run = cli("audit", "4.4", "LEMMA-A.1", "--examples", 40, "--out", tmp_path, "--json")
+    refuted, survived = run.json["claims"]
+    assert (run.status, refuted["verdict"], survived["verdict"]) == (0, "refuted", "survived")
+    assert survived["counterexample"] is None
+    assert cli("check", tmp_path / "lemma-4.4.json").status == 1
+
+
+def test_an_unexpected_verdict_fails_the_audit():
+    run = cli("audit", "thm-5.23", "--examples", 1)
+    assert run.status == 1
+    assert "UNEXPECTED" in run.out
+
+
+def test_a_surviving_theorem_shows_the_gap_in_its_proof():
+    data = cli("show", "5.5", "--json").json
+    assert (data["verdict"], data["rests_on_refuted"]) == ("survived", ["lemma-5.4"])
+
+
+def test_solve():
+    data = cli("solve", NEVER, "--json").json
+    assert data["gap"] == pytest.approx(24 / 10100 + 50 / 10100**2, rel=1e-12)
+    assert (data["x"], data["optimum"]["y"], data["optimum"]["distance"]) == ([0, 0], [0, 4], 4)
+
+
+def test_check_runs_every_claim_about_sets():
+    run = cli("check", NEVER, "--json")
+    outcomes = {result["claim"]: result["outcome"] for result in run.json["results"]}
+    assert run.status == 1
+    assert (outcomes["prop-4.8"], outcomes["thm-5.14"], outcomes["thm-5.3"]) == (
+        "holds",
+        "violated",
+        "not-applicable",
+    )
+    assert "undecided" not in outcomes.values()
+
+
+def test_drop():
+    words = "check", CASES / "progress-any-nu.json", "--claim", "4.6"
+    assert (cli(*words).status, cli(*words, "--drop", "nu-admissible").status) == (0, 1)
+
+
+@pytest.mark.parametrize("suffix", ["svg", "pdf", "png"])
+def test_plot(tmp_path, suffix):
+    cli(
+        "check" if suffix == "svg" else "solve", NEVER, "--plot", path := tmp_path / f"run.{suffix}"
+    )
+    assert {"svg": b"<?xml", "pdf": b"%PDF-", "png": b"\x89PNG\r"}[suffix] == path.read_bytes()[:5]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["list"],
+        ["check", NEVER],
+        ["solve", NEVER],
+        ["audit", "4.7", "5.4"],
+        ["typos", "5.25"],
+        ["constants", "a.1", "--rounds", 1],
+    ],
+    ids=lambda words: words[0],
+)
+def test_piped_output_is_plain_and_fits_80_columns(words):
+    out = cli(*words).out
+    assert "\x1b" not in out
+    assert 20 < max(map(len, out.splitlines())) <= 80
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("show thm-5.33", "did you mean"),
+        ("solve missing.json", "No such file"),
+        ("hunt", "one claim"),
+        ("hunt 4.8 --drop nu-admisible", "did you mean 'nu-admissible'"),
+        ("hunt 4.8 --nu 2", "]0, 1]"),
+        ("hunt 4.8 --ell 1", "ell-at-least-2"),
+        ("hunt 5.2 --ell 1 --jobs 1", "ell-at-least-2"),
+        ("hunt 4.8 --family ball", "ball-polytope"),
+        ("hunt 4.8 --family ball-cube", "unknown kind"),
+        ("hunt 4.8 --seconds nan", "positive"),
+        ("hunt 4.8 --scale 0", "positive"),
+        ("hunt 4.8 --out .", "cannot write"),
+        ("hunt --bound alpha_P/t --family polytope-ball", "strongly convex"),
+        ("hunt --bound 1/(t-1) --jobs 1", "division by zero"),
+        ("audit --jobs 0", "jobs"),
+        ("audit --examples -1", "examples"),
+        ("audit --seed x", "invalid int"),
+        ("worst-case --iterations 1000", "limit"),
+        (f"check {NEVER} --claim 4.7", "about numbers"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_bad_input_exits_2_with_the_cause(words, message):
+    run = cli(*words.split(), "--json")
+    assert run.status == 2
+    assert message in run.err
+    assert message in run.json["error"]
+
+
+def test_parameters_of_the_wrong_shape_are_explained(tmp_path):
+    for values in (
+        {"ell": 2},
+        {"ell": [2], "nu": 1, "S": 1, "t": 2},
+        {"ell": 2, "nu": 1, "S": 1, "t": 10**9},
+    ):
+        assert (
+            cli("check", written(tmp_path, {"claim": "lemma-4.7", "parameters": values})).status
+            == 2
+        )
+
+
+def test_listing_loads_no_heavy_package():
+    script = (
+        "import sys, verify.cli; verify.cli.main(['list']); print(*sys.modules, file=sys.stderr)"
+    )
+    loaded = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    ).stderr.split()
+    assert not {"numba", "scipy", "matplotlib", "hypothesis", "pytest"} & set(loaded)

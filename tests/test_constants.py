@@ -1,0 +1,61 @@
+import sys
+
+import pytest
+
+import verify
+from alm import OpenLoop
+from tests.support import cli
+from verify.auditing import worst_case
+
+TABLE = {1: (1.0, 1.30902, 1.5), 2: (0.4627, 0.72978, 0.87), 5: (0.17822, 0.33758, 0.406)}
+
+
+@pytest.fixture
+def pep():
+    pytest.importorskip("PEPit", reason="needs the extra `pep`")
+
+
+@pytest.mark.parametrize(("column", "distance"), [(0, 0), (1, 1), (2, None)])
+@pytest.mark.parametrize("T", TABLE)
+def test_worst_cases_and_their_exact_replay(pep, T, column, distance):
+    solution = worst_case.worst_gap(OpenLoop(), T, distance)
+    assert solution.value == pytest.approx(TABLE[T][column], abs=1e-2 if distance is None else 1e-3)
+    if distance is not None:
+        _, h = worst_case.replayed(solution, OpenLoop(), T, distance)
+        assert h.is_rational
+        assert 0.95 * solution.value < float(h) < solution.value + 1e-6
+
+
+def test_the_command(pep, tmp_path):
+    words = "worst-case", "--ell", 2, "--iterations", 1, "--max-distance", 1, "--json"
+    data = cli(*words, "--bound", "D_P*D_Q/t", "--out", tmp_path / "worst.json").json
+    assert data["status"] == "optimal"
+    assert data["excess"]["value"] == pytest.approx(0.30902, abs=1e-4)
+    assert verify.trajectory(verify.load(tmp_path / "worst.json")).h[1] == pytest.approx(
+        data["replayed"]["value"]
+    )
+    assert "linear" in cli(*words, "--bound", "sqrt(h0)").err
+
+
+def test_without_the_extra_it_says_how_to_install_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "PEPit", None)
+    run = cli("worst-case", "--iterations", 2)
+    assert run.status == 2
+    assert '".[pep]"' in run.err
+
+
+def test_the_constant_of_proposition_4_8_is_bracketed(pep):
+    (entry,) = cli("constants", "4.8", "--rounds", 2, "--json").json["claims"]
+    assert 0.49 < entry["worst_ratio"] <= entry["worst_case"]["ratio"] + 1e-6 < 0.52
+    assert entry["rate"]["stated_exponent"] == pytest.approx(-1, abs=0.01)
+    without = {h["name"]: h["without_it"] for h in entry["hypotheses"]}
+    assert (without["ell-at-least-2"], without["nu-admissible"]) == ("refuted", "no counterexample")
+
+
+def test_a_tail_is_measured_further_out():
+    (entry,) = cli("constants", "5.3", "--rounds", 1, "--json").json["claims"]
+    assert entry["measured_from"] == "2S"
+    assert entry["worst_ratio"] < 0.99
+    assert entry["burn_in"]["held_from"] < entry["burn_in"]["stated"]
+    assert entry["rate"]["stated_exponent"] == pytest.approx(-3, abs=0.05)
+    assert entry["rate"]["fitted_exponent"] == pytest.approx(-4, abs=0.05)

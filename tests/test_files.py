@@ -1,0 +1,149 @@
+import json
+from contextlib import suppress
+
+import pytest
+from flint import fmpq
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import verify
+from tests.support import CASES, cli, written
+from verify import InputError
+from verify.files import schema, text
+from verify.strategies import instances
+
+CLEAN = (CASES / "never-finite.json").read_text()
+BALL = {"kind": "ball", "center": [0, 0], "radius": 1}
+PAIR = {"P": BALL, "Q": {"kind": "box", "lower": [2, 2], "upper": [3, 3]}}
+
+
+def parsed(raw):
+    return schema.from_data(text.decode(raw)).case
+
+
+@pytest.mark.parametrize(
+    "raw",
+    [
+        *(
+            CLEAN.encode(code)
+            for code in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+        ),
+        CLEAN.replace("\n", "\r\n").encode(),
+        CLEAN.upper().encode(),
+        CLEAN.lower().replace("open-loop", " Open_Loop ").encode(),
+        CLEAN.replace("-2", '" −4/2 "').replace("100", '"1e2"').encode(),
+    ],
+    ids=range(9),
+)
+def test_files_as_people_save_them(raw):
+    assert repr(parsed(raw)) == repr(parsed(CLEAN.encode()))
+
+
+def test_numbers_are_read_exactly():
+    raw = json.dumps(PAIR).replace('"radius": 1', '"radius": 0.1000000000000000000000001')
+    assert parsed(raw.encode()).P.radius == fmpq(10**24 + 1, 10**25)
+
+
+@given(instances(dimension=(1, 2, 5)))
+def test_a_saved_instance_opens_whole(instance):
+    assert repr(parsed(text.encode(schema.to_data(instance)).encode())) == repr(instance)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"iteration": 5}, "did you mean 'iterations'"),
+        ({"P": {**BALL, "raduis": 1}}, "did you mean 'radius'"),
+        ({"P": {**BALL, "scale": 1}}, "unknown key in P, a ball"),
+        ({"P": {**BALL, "kind": "bal"}}, "did you mean 'ball'"),
+        ({"P": {"kind": "ball", "center": [0, 0]}}, "lacks the key 'radius'"),
+        ({"P": {**BALL, "radius": -1}}, "radius must not be negative"),
+        ({"P": {**BALL, "radius": float("nan")}}, "P.radius must be a finite number"),
+        ({"P": {**BALL, "radius": True}}, "must be a number"),
+        ({"P": {**BALL, "radius": "1/0"}}, "divides by zero"),
+        ({"P": {**BALL, "radius": "1,5"}}, "decimal point"),
+        ({"P": {**BALL, "radius": "1e999999999"}}, "limit"),
+        ({"P": {**BALL, "radius": "9" * 5000}}, "limit"),
+        ({"P": {**BALL, "center": [0] * 10_001}}, "limit"),
+        ({"P": {**BALL, "center": [0, 0, 0]}}, "mismatched dimensions"),
+        ({"P": {"kind": "box", "lower": 0, "upper": 1, "dimension": 10**9}}, "unknown key"),
+        ({"P": {"kind": "polytope", "A": [[1, 0]], "b": [1]}}, "unbounded"),
+        ({"p": BALL}, "twice"),
+        ({"x0": [1, "1e-30"]}, "outside P"),
+        ({"step": {"nu": 0}}, "]0, 1]"),
+        ({"step": {"rule": "line-search", "nu": 2}}, "]0, 1]"),
+        ({"epsilon": 3}, "epsilon must lie"),
+        ({"iterations": 10**11}, "limit"),
+        ({"iterations": 1.5}, "whole number"),
+        ({"format": 2, "new": 1}, "format 2"),
+        ({"optimum": {"x": [1, 0], "y": [2, 2]}}, "not optimal"),
+        ({"x0": json.loads("[" * 30 + "]" * 30)}, "nesting"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_bad_files_are_explained(tmp_path, change, message):
+    for command in ("solve", "check"):
+        run = cli(command, written(tmp_path, PAIR | change))
+        assert (run.status, run.out) == (2, "")
+        assert message in run.err
+
+
+@pytest.mark.parametrize(
+    "raw",
+    [b"", b"[]", b"{", b"\xff\x00\xfe", b'{"P": 1, "P": 2}', b"[" * 10**6, b'"' * 10**6],
+    ids=range(7),
+)
+def test_what_is_no_instance_is_refused(raw):
+    with pytest.raises(InputError):
+        parsed(raw)
+
+
+WORDS = "P Q kind center radius p vertices A b x0 step rule ell nu optimum x y claim t".split()
+WORDS += ["drop", "parameters", "from", "scale"]
+values = st.recursive(
+    st.none()
+    | st.booleans()
+    | st.integers(-3, 3)
+    | st.floats()
+    | st.text(max_size=5)
+    | st.sampled_from(["ball", "polytope", "lp-ball"]),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(WORDS), inner, max_size=4)
+    ),
+    max_leaves=12,
+)
+
+
+@settings(max_examples=300)
+@given(st.sampled_from([None, "P", "Q"]), st.sampled_from(WORDS), values)
+def test_fuzzed_fields_open_or_are_refused(inside, key, value):
+    data = json.loads(json.dumps(PAIR))
+    (data[inside] if inside else data)[key] = value
+    with suppress(InputError):
+        assert parsed(json.dumps(data).encode()).dimension == 2
+
+
+@settings(max_examples=300)
+@given(st.integers(0, len(CLEAN)), st.integers(0, 3), st.binary(max_size=3))
+def test_fuzzed_bytes_open_or_are_refused(position, removed, inserted):
+    with suppress(InputError):
+        assert (
+            parsed(
+                CLEAN[:position].encode() + inserted + CLEAN[position + removed :].encode()
+            ).dimension
+            == 2
+        )
+
+
+def test_a_failed_write_loses_nothing(tmp_path, monkeypatch):
+    path = written(tmp_path, PAIR)
+    instance = verify.load(path)
+
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("pathlib.Path.write_bytes", full)
+    with pytest.raises(InputError, match="No space"):
+        verify.save(instance, path)
+    assert list(tmp_path.iterdir()) == [path]
+    assert json.loads(path.read_text()) == PAIR
