@@ -10,6 +10,7 @@ import pytest
 from hypothesis import find, settings
 
 import verify
+from alm import Ball
 from tests.mutants import mutants
 from tests.support import cli
 from verify import Claim, Numbers, Pairs, bound, hunt, lookup
@@ -18,7 +19,7 @@ from verify.claims import THESIS
 from verify.search import climbing
 from verify.search.hunting import pursue
 from verify.search.plans import Plan
-from verify.search.tally import Stop, Tally
+from verify.search.tally import Stop, Tally, fingerprint
 from verify.search.workers import Workers
 from verify.strategies import cases, instances
 
@@ -65,21 +66,31 @@ def test_the_search_nears_the_worst_case_over_all_sets(t, worst):
 
 
 def test_a_near_miss_is_refined_into_a_counterexample():
-    claim = lookup("lemma-5.20").searching(P="polytope", Q="polytope", ell=2, nu=0.5, dimension=2)
-    choices = {
-        "P edge 0 0": 2,
-        "P weight 0": 2,
-        "Q tent": 1,
-        "Q vertex 0 0": 2,
-        "Q depth 0": 2,
-        "distance": 4,
-    }
-    plan, tally = Plan(claim.domain, choices=choices).built(), Tally(claim)
-    assert tally.examine(plan.case).outcome == "holds"
+    claim = lookup("lemma-5.20").searching(P="polytope", Q="polytope", ell=2, nu=0.8, dimension=2)
+    segment = {"P edge 0 0": 2, "P weight 0": 2, "P start": 1}
+    triangle = {"Q tent": 1, "Q vertex 0 0": 1, "Q start": 1, "distance": 1}
+    plan, tally = Plan(claim.domain, choices=segment | triangle).built(), Tally(claim)
+    assert verify.check(claim, plan.case).outcome == "holds"
     with pytest.raises(Stop):
-        for seed in range(5):
-            climbing.refine(tally, plan, [lookup("lemma-5.9")], np.random.default_rng(seed))
+        climbing.refine(tally, plan, [lookup("lemma-5.9")], np.random.default_rng(0))
     assert 1 < tally.counterexample.result.ratio < 1.001
+
+
+def test_custom_sets_that_print_alike_are_told_apart():
+    class Interval:
+        dimension = 1
+
+        def __init__(self, length):
+            self.length = length
+
+        def lmo(self, direction):
+            return [0 if direction[0] > 0 else self.length]
+
+        def __repr__(self):
+            return "an interval"
+
+    runs = (verify.Instance(Interval(length), Ball([9], 1), [0]) for length in (1, 2))
+    assert len(set(map(fingerprint, runs))) == 2
 
 
 def test_planted_errors_in_lemma_4_7_are_found(findings):

@@ -134,9 +134,10 @@ class Instance:
         return {name: value for name, value in vars(self).items() if name != "geometry"}
 
     def __repr__(self) -> str:
+        step = getattr(self.step, "__name__", self.step)
         return (
             f"Instance(P={self.P}, Q={self.Q}, x0={self.x0.tolist()}, y0={self.y0.tolist()}, "
-            f"step={self.step}, nu={self.nu}, epsilon={self.epsilon}, iterations={self.iterations})"
+            f"step={step}, nu={self.nu}, epsilon={self.epsilon}, iterations={self.iterations})"
         )
 
 

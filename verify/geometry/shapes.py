@@ -60,7 +60,12 @@ class Custom:
         return Real(getattr(self.original, name))
 
     def __repr__(self) -> str:
-        return repr(self.original)
+        if type(self.original).__repr__ is not object.__repr__:
+            return repr(self.original)
+        data = (
+            f"{name}={value!r}" for name, value in getattr(self.original, "__dict__", {}).items()
+        )
+        return f"{type(self.original).__name__}({', '.join(data)})"
 
 
 def adopt(C: Any) -> Any:

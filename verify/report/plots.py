@@ -198,7 +198,7 @@ def draw_plane(axes: Any, instance: Instance, last: int | None) -> None:
     best = instance.geometry.optimum
     ends = np.array([best.x, best.y], dtype=float)
     axes.plot(*ends.T, "*:", color=INK, markersize=9, linewidth=1, label="optimum")
-    axes.margins(0.12)
+    axes.margins(0.18)
     axes.set_aspect("equal", adjustable="datalim")
 
 

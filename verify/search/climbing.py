@@ -72,10 +72,10 @@ def climb(tally: Tally, champion: Champion, rng: np.random.Generator, generation
     for k in (
         names.index(name) for name in _SWEPT if name in names and name not in plan.continuous
     ):
-        options = [
+        variants = [
             np.where(np.arange(len(here)) == k, a, here) for a in np.arange(low[k], high[k] + 1)
         ]
-        here = min([here, *options[:12]], key=loss)
+        here = min([here, *variants[:12]], key=loss)
     redrawn = rng.random((_POPULATION, len(names))) < np.linspace(0, 0.7, _POPULATION)[:, None]
     population = np.where(redrawn, rng.uniform(low, high, redrawn.shape), here)
     best = differential_evolution(

@@ -86,7 +86,7 @@ def _belongs(case: Case, domain: Any) -> bool:
 def _simpler(a: fmpq) -> list[fmpq]:
     fraction = Fraction(int(a.p), int(a.q))
     nearby = [exact(fraction.limit_denominator(q)) for q in (1, 4, math.isqrt(int(a.q)))]
-    return list(dict.fromkeys([fmpq(0), *nearby, fmpq(int(a / 2)), a - (a > 0) + (a < 0)]))
+    return list(dict.fromkeys([fmpq(0), fmpq(1), *nearby, fmpq(int(a / 2)), a - (a > 0) + (a < 0)]))
 
 
 def _simpler_parameters(case: Parameters, domain: Numbers) -> Iterator[Candidate]:

@@ -6,10 +6,13 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from hashlib import blake2b
 
+import cloudpickle
+
 from verify import limits
 from verify.certify.judge import SEARCH, judge
 from verify.certify.result import Result
 from verify.certify.trial import Effort
+from verify.files.schema import can_save
 from verify.findings import Finding, Witness
 from verify.instance import Case
 from verify.model import Claim
@@ -23,7 +26,9 @@ class Stop(BaseException):
 
 
 def fingerprint(case: Case) -> bytes:
-    return blake2b(repr(case).encode(), digest_size=8).digest()
+    """A user's set or step rule may leave its data out of its repr, so such a case is pickled."""
+    data = repr(case).encode() if can_save(case) else cloudpickle.dumps(case)
+    return blake2b(data, digest_size=16).digest()
 
 
 def score(result: Result) -> float:

@@ -1,0 +1,109 @@
+"""The manual is run, or compared with the code, so that it cannot drift."""
+
+import ast
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+import alm
+import verify
+from tests.support import ROOT, cli
+from verify import limits
+from verify.auditing.verdicts import gaps
+from verify.claims import REPAIRS
+from verify.report.terminal import summary
+
+PAGES = {path.name: path.read_text() for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", PAGES[page], re.DOTALL)
+
+
+def rows(page, width):
+    lines = (line for line in PAGES[page].splitlines() if line.startswith("| "))
+    cells = (
+        [re.sub(r"[`\\]", "", cell).strip() for cell in line.split("|")[1:-1]] for line in lines
+    )
+    return [row for row in cells if len(row) == width]
+
+
+def test_the_findings_are_those_of_the_audit(findings):
+    audited = [
+        [id, f.verdict, f.without_nu.verdict if f.without_nu else "", f.note]
+        for id, f in findings.items()
+    ]
+    assert rows("findings.md", 4)[1:] == audited
+    stated = {id: set(ids.split(", ")) for id, ids in rows("findings.md", 2) if id in findings}
+    assert stated == {id: set(ids) for id, ids in gaps(list(findings.values())).items()}
+    assert summary(list(findings.values())) in PAGES["README.md"]
+
+
+def test_the_tutorial(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "test_my_bound.py").write_text(*blocks("tutorial.md", "python"))
+    steps = re.findall(r"\$ (.*)\n(.*)\n", "".join(blocks("tutorial.md", "console")))
+    assert len(steps) == 5
+    for command, expected in steps:
+        program, *words = shlex.split(command)
+        if program == "pytest":
+            assert expected in subprocess.check_output(
+                [sys.executable, "-m", program, *words], text=True
+            )
+        else:
+            assert expected in cli(*words).out
+
+
+def test_the_examples_of_claims():
+    code = "\n".join(blocks("claims.md", "python"))
+    assert code.count("assert") == 4
+    exec(compile(code, "claims.md", "exec"), {"__name__": "manual"})
+
+
+def test_the_examples_of_files(tmp_path):
+    statuses = []
+    for content, words in zip(blocks("files.md", "json"), [("--claim", "4.1"), ()], strict=True):
+        (tmp_path / "example.json").write_text(content)
+        statuses.append(cli("check", tmp_path / "example.json", *words).status)
+    assert statuses == [0, 1]
+
+
+def test_the_limits():
+    stated = {name: value for _, value, name in rows("files.md", 3) if name.isupper()}
+    assert stated == {name: f"{value:,}" for name, value in vars(limits).items() if name.isupper()}
+
+
+def test_the_public_interface():
+    section = PAGES["claims.md"].partition("## The public interface")[2]
+    assert set(re.findall(r"`(\w+)`", section)) == {*alm.__all__, *verify.__all__, "verify"}
+    assert all(getattr(verify, name) for name in verify.__all__)
+
+
+def test_every_repair_has_a_proof():
+    assert set(re.findall(r"### (\S+)", PAGES["repairs.md"])) == {
+        c.id for c in REPAIRS if c.expected == "survived"
+    }
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links(page):
+    folder = ROOT if page == "README.md" else ROOT / "docs"
+    for name, anchor in re.findall(
+        r"\]\(([^)#\s]*)#?([^)\s]*)\)", re.sub(r"```.*?```", "", PAGES[page], flags=re.DOTALL)
+    ):
+        headings = re.findall(r"^#+ (.*)", (folder / (name or page)).read_text(), re.MULTILINE)
+        assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_imports_run_one_way():
+    layers = [name for name, _ in rows("code.md", 2) if re.fullmatch(r"alm|verify\.\w+", name)]
+    for path in (path for package in ("alm", "verify") for path in (ROOT / package).rglob("*.py")):
+        parts = path.relative_to(ROOT).with_suffix("").parts
+        own = "alm" if parts[0] == "alm" else ".".join(parts[:2])
+        for node in ast.walk(ast.parse(path.read_text())) if "__" not in own else ():
+            for alias in node.names if isinstance(node, ast.ImportFrom) else ():
+                if (full := f"{node.module}.{alias.name}").startswith("verify."):
+                    assert layers.index(".".join(full.split(".")[:2])) <= layers.index(own), path
