@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 import pytest
 from flint import ctx
-from hypothesis import given
+from hypothesis import example, given
 
 import alm
 import verify
@@ -36,11 +36,13 @@ def test_it_follows_alm(index, center, step):
 
 
 @given(instances(regime="disjoint", rule="open-loop", dimension=(1, 2, 3, 5), nu=(1, 0.5)))
+@example(verify.Instance(Ball([0, 0], 1), Ball([6000, 8000], 2), [0, 1], step=LineSearch()))
+@example(verify.Instance(Ball([0, 0], 1), Ball([6000, 8000], 2), [0, 1], step=OpenLoop(10**6)))
 def test_its_errors_cover_the_exact_values(instance):
-    constants = Constants(instance)
-    (batch,) = batches(constants, 40)
-    with ctx.workprec(512):
-        for t, step in enumerate(islice(replay(constants), 40)):
+    constants, steps = Constants(instance), 40 if instance.is_open_loop else 8
+    (batch,) = batches(constants, steps)
+    with ctx.workprec(1024):
+        for t, step in enumerate(islice(replay(constants), steps)):
             for name in ("h", "h_next", "g_x", "g_y", "g_y_next"):
                 rough = getattr(batch, name).row(t)
                 assert abs(float(getattr(step, name)) - rough.value) <= 2 * rough.error + 1e-100

@@ -123,12 +123,18 @@ def _gap(W: Array, own: int, data: int, target: int) -> tuple[float, float]:
     return gap, length
 
 
+@njit(fastmath={"contract"}, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+def _between(a: float, b: float, eta: float) -> float:
+    """Reassociated to a + η(b − a), a long step would keep the rounding of the point it leaves."""
+    return (1 - eta) * a + eta * b
+
+
 @_helper
 def _move(W: Array, own: int, target: int, eta: float) -> tuple[float, float, float]:
     """Step towards row `target`. Return ⟨n, z⟩, ‖z‖² and the 1-norm of the moved point."""
     nz = zz = size = 0.0
     for i in range(W.shape[1]):
-        W[own, i] = (1 - eta) * W[own, i] + eta * W[target, i]
+        W[own, i] = _between(W[own, i], W[target, i], eta)
         z = W[X, i] - W[Y, i]
         nz += W[DATA_P, i] * z
         zz += z * z
@@ -146,11 +152,11 @@ def _move_on_ball(
     Disjoint balls contract, so there the difference stays within the error estimate.
     """
     a, b, _ = _ball(shape, nz, zz, 0.0)
-    a, b, size = eta * a, eta * b, abs(eta * a) * math.sqrt(zz)
+    size = abs(eta * a) * math.sqrt(zz)
     nz = zz = 0.0
     for i in range(W.shape[1]):
         mine, other, n = W[own, i], W[1 - own, i], W[data, i]
-        mine = (1 - eta) * mine + a * (mine - other) + b * n
+        mine = _between(mine, a * (mine - other) + b * n, eta)
         W[own, i] = mine
         nz += n * (mine - other)
         zz += (mine - other) ** 2
