@@ -1,7 +1,9 @@
 """Algorithms 1 to 3 of the thesis, as endless lazy iterators.
 
 The starting points set the number type: integers and floats run in float64, while any
-`Fraction`, `fmpq` or `arb` among them makes the run exact or rigorously enclosed.
+`Fraction`, `fmpq` or `arb` among them makes the run exact or rigorously enclosed. Such a run
+yields FLINT's `fmpq` and `arb`, and an `fmpq` never equals a `Fraction`. Intervals carry
+`flint.ctx.prec` bits; once they are too wide to follow an oracle, the run raises `Undecidable`.
 """
 
 from collections.abc import Callable, Iterator
@@ -57,7 +59,7 @@ def frank_wolfe(
     def iterates(x: Array) -> Iterator[Array]:
         for t in count():
             yield x
-            x = _advance(C, x, gradient(x), t, step)[2]
+            x = _advance(C, x, _like(x, gradient(x), "the gradient"), t, step)[2]
 
     return iterates(_start(C, x0, "x0"))
 
@@ -79,15 +81,21 @@ def pocs(
 def _advance(
     C: ConvexSet, point: Array, gradient: Array, t: int, step: StepRule
 ) -> tuple[Array, Number, Array]:
-    target = np.asarray(C.lmo(gradient))
-    if target.shape != point.shape:
-        raise ValueError(f"the oracle returned shape {target.shape}, expected {point.shape}")
+    target = _like(point, C.lmo(gradient), "the oracle's point")
     move = target - point
     eta = step(t, gradient, move)
     eta = exact(eta, "a step") if point.dtype == object else float(eta)
     if eta < 0 or eta > 1 or eta != eta:
         raise ValueError(f"a step must lie in [0, 1], but the rule gave {eta} at t = {t}")
     return target, eta, point + move * eta
+
+
+def _like(point: Array, values: Any, name: str) -> Array:
+    """A caller's vector in the shape and number type of the run."""
+    array = exact_array(values, name) if point.dtype == object else np.asarray(values, dtype=float)
+    if array.shape != point.shape:
+        raise ValueError(f"{name} has shape {array.shape}, expected {point.shape}")
+    return array
 
 
 def _start(C: ConvexSet | None, given: Any, name: str) -> Array:

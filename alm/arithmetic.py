@@ -20,11 +20,12 @@ _EXACT_POWER_BITS = 1 << 14
 
 
 class Undecidable(ArithmeticError):
-    """Intervals are too wide to settle a comparison. More precision may help."""
+    """Intervals are too wide to settle a comparison. Raising `flint.ctx.prec` may help."""
 
 
 def exact(value: Number, name: str = "a number") -> Number:
     """Return `value` as a rational or an interval. The floats 0.1 and 1/3 mean 1/10 and 1/3."""
+    value = getattr(value, "raw", value)  # a wrapper of such a number
     if isinstance(value, fmpq) or (isinstance(value, arb) and value.is_finite()):
         return value
     if isinstance(value, Rational | fmpz) and not isinstance(value, bool):

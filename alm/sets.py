@@ -114,7 +114,7 @@ class Ellipsoid(BuiltinSet):
     def _excess(self, point: Array) -> list[Number]:
         offset, flat = point - self.center, self.radii == 0
         unit = offset[~flat] / self.radii[~flat]
-        return [(sqrt(unit @ unit) - 1) * max(self.radii), *abs(offset[flat])]
+        return [(sqrt(exact(unit @ unit)) - 1) * max(self.radii), *abs(offset[flat])]
 
 
 class LpBall(BuiltinSet):

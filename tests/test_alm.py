@@ -126,6 +126,17 @@ def test_any_object_with_an_oracle_is_a_set():
     assert at(alm.alm(Interval(), Ball([4], 1), [0], [5], LineSearch()), 3).x.tolist() == [1]
 
 
+def test_an_exact_run_takes_any_numbers_from_its_callers():
+    class Interval:
+        def lmo(self, direction):
+            return [0.1 if direction[0] > 0 else Fraction(1, 3)]
+
+    run = alm.frank_wolfe(
+        Interval(), lambda x: [Fraction(str(x[0])) - Fraction(1, 4)], [fmpq(1, 5)]
+    )
+    assert [x[0] for x in islice(run, 3)] == [fmpq(1, 5), fmpq(1, 3), fmpq(8, 45)]
+
+
 def test_pocs_halves_the_distance_between_two_lines():
     P, Q = Polytope([[-9, 0], [9, 0]]), Polytope([[-9, -9], [9, 9]])
     run = alm.pocs(lambda y: project(P, y), lambda x: project(Q, x), rational([4, 4]))

@@ -9,7 +9,7 @@ from flint import fmpq
 
 import alm.algorithms
 import verify
-from alm import Ball, Box, OpenLoop, Polytope
+from alm import Ball, Box, Ellipsoid, LineSearch, OpenLoop, Polytope
 from tests.support import case
 from verify import InputError, Instance, bound, check, lookup
 from verify.auditing.verdicts import stored_path
@@ -170,6 +170,107 @@ def test_a_custom_step_rule():
     result = check(bound("4/t"), instance)
     assert (result.outcome, result.exact["lhs"]) == ("violated", "13/2")
     assert check(bound("8/t + 7/t^2"), replace(instance, iterations=3000)).outcome == "holds"
+
+
+def test_a_custom_rule_breaks_ties_as_the_exact_run_does():
+    P = Polytope([[0, -2], [1, -1], [-3, -2]])
+    Q = Polytope([[-3, -1], [1, -2], [2, 1], [-1, -2]])
+    builtin = Instance(P, Q, iterations=1500)
+    own = replace(builtin, step=lambda t, gradient, move: 2 / (t + 2), nu=None)
+    assert verify.trajectory(own).h == pytest.approx(verify.trajectory(builtin).h, abs=1e-12)
+    result = check(bound("14/t^2").from_step(1001), own)
+    assert (result.outcome, result.t) == ("violated", 1296)
+
+
+def test_a_custom_run_goes_on_in_floats_from_the_right_step():
+    builtin = Instance(Ball([0, 0], 1), Ball([4, 1], 1), iterations=50)
+    own = replace(builtin, step=lambda t, gradient, move: 2 / (t + 2), nu=None)
+    assert verify.trajectory(own).x == pytest.approx(verify.trajectory(builtin).x)
+
+
+@pytest.mark.parametrize(
+    ("statement", "outcome"),
+    [
+        (lambda r: verify.sqrt(r.D_P) <= 2 / math.sqrt(2), "undecided"),
+        (lambda r: r.D_P / 20 <= 1 - 0.9, "undecided"),
+        (lambda r: verify.sqrt(r.D_P) <= 2 / verify.sqrt(2), "holds"),
+        (lambda r: r.D_P / 6 <= 1 / 3, "holds"),
+        (lambda r: r.D_P <= 1.99999999999, "violated"),
+        (lambda r: r.D_P <= math.sqrt(3.9999), "violated"),
+    ],
+)
+def test_a_rounded_float_in_a_claim_refutes_nothing_by_rounding(statement, outcome):
+    instance = replace(case("never-finite"), iterations=2)
+    assert check(verify.Claim("own", statement), instance).outcome == outcome
+
+
+def test_a_statement_may_mix_vectors_with_numpy():
+    def statement(r):
+        offset = np.array([0, 4]) - r.y + [0, 0]
+        return np.linalg.norm(offset) + np.dot([1, 0], r.x0 - r.x0) >= r.t / 10**9
+
+    instance = replace(case("never-finite"), iterations=5000)
+    plain = verify.Claim("own", lambda r: (r.y - r.y_star).norm() >= r.t / 10**9)
+    ours, theirs = check(verify.Claim("own", statement), instance), check(plain, instance)
+    assert (ours.outcome, ours.t) == ("violated", theirs.t)
+    assert ours.t > 1000
+
+
+class Naive(Disc):
+    def lmo(self, direction):
+        return -direction / np.linalg.norm(direction)
+
+
+@pytest.mark.parametrize(
+    ("build", "message"),
+    [
+        (lambda: verify.claim(lambda r: r.h <= 1), "needs an id"),
+        (lambda: verify.Claim("own", lambda r: r.h <= 1, burn_in=10), "burn_in must be a function"),
+        (lambda: verify.Claim("own", lambda r, t: r.h <= 1), "statement must be a function"),
+        (lambda: verify.Claim("own", abs, hypotheses=verify.hypotheses.disjoint), "a list"),
+        (lambda: verify.Hypothesis("own", True), "a function of the run"),
+        (lambda: Instance(Disc(), Disc(), step=LineSearch), "step must be"),
+        (lambda: Instance(Disc(), Disc(), step=lambda t: 1), "gradient, move"),
+        (lambda: Instance(Naive(), Disc()), "may return any point"),
+        (lambda: Instance(Ball([0, 0], 1), Disc(), [0.70711, 0.70711]), "by 5e-06.*inward"),
+        (lambda: check(verify.Claim("a", lambda r: np.sum(r.x) <= 1), case("never-finite")), "sum"),
+        (
+            lambda: check(verify.Claim("a", lambda r: r.x @ [1] <= 1), case("never-finite")),
+            "2, got",
+        ),
+    ],
+)
+def test_slips_in_python_are_named(build, message):
+    with pytest.raises(InputError, match=message):
+        build()
+
+
+def test_a_custom_set_may_build_on_a_builtin_one():
+    class Named(Ball):
+        pass
+
+    class Shifted:
+        dimension, diameter = 2, 2
+
+        def lmo(self, direction):
+            return Ball([-1, -1], 1).lmo(direction) + 1
+
+    found = [
+        check(bound("1/t^3"), Instance(P, Box([2, 1], [3, 3]), [0, 0], iterations=50))
+        for P in (Ball([0, 0], 1), Named([0, 0], 1), Shifted())
+    ]
+    assert {(result.outcome, result.t) for result in found} == {("violated", found[0].t)}
+
+
+def test_the_default_start_on_curved_sets_leaves_something_to_check():
+    instance = Instance(Ball([0, 0], 1), Ellipsoid([4, 0], [1, 2]))
+    assert (instance.x0.tolist(), instance.y0.tolist()) == ([1, 0], [4, 2])
+    assert check("lemma-4.2", instance).reached
+
+
+def test_an_ellipsoid_may_be_one_point():
+    instance = Instance(Ellipsoid([0, 0], [0, 0]), Ball([4, 0], 1), [0, 0])
+    assert check("lemma-4.1", instance).outcome == "holds"
 
 
 def _stale_alm(P, Q, x, y, step):

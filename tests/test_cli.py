@@ -33,6 +33,24 @@ def test_solve():
     assert (data["x"], data["optimum"]["y"], data["optimum"]["distance"]) == ([0, 0], [0, 4], 4)
 
 
+def test_solve_says_how_far_to_trust_the_optimum(tmp_path):
+    P, Q = ({"kind": "lp-ball", "center": c, "radius": 1, "p": 10} for c in ([0, 0], [3, 0.5]))
+    best = cli("solve", written(tmp_path, {"P": P, "Q": Q}), "--json").json["optimum"]
+    assert 0 < best["point_error"] < 1e-12
+    assert best["x"][1] + best["y"][1] == pytest.approx(0.5)
+
+
+def test_check_passes_over_a_users_claims_about_numbers(tmp_path):
+    (path := tmp_path / "own.py").write_text(
+        "import verify\nfrom hypothesis import strategies as st\n"
+        "numbers = st.fixed_dictionaries({'a': st.integers()})\n"
+        "square = verify.Claim('square', lambda r: r.a <= r.a**2, over=numbers)\n"
+        "gap = verify.Claim('gap', lambda r: r.h <= r.h0)\n"
+    )
+    results = cli("check", NEVER, "--claims", path, "--json").json["results"]
+    assert {"gap", "square"} & {result["claim"] for result in results} == {"gap"}
+
+
 def test_check_runs_every_claim_about_sets():
     run = cli("check", NEVER, "--json")
     outcomes = {result["claim"]: result["outcome"] for result in run.json["results"]}

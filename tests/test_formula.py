@@ -21,6 +21,7 @@ RUN = replace(case("never-finite"), iterations=2)  # h₀ = 9, D_P = 2, D_Q = 5,
         ("h_t ≤ max(D_P, D_Q, dist)² − min(κ_P, kappa_Q)", "21"),
         ("ceil(sqrt(t)) + floor(exp(1)) + log(1) + τ", "51"),
         ("⌈D_{Q}/t⌉", "3"),
+        ("√t*√(t) + √dist + √2.25 + √t²", "15/2"),
     ],
 )
 def test_formulas_are_exact(formula, value):
@@ -32,6 +33,7 @@ def test_formulas_are_exact(formula, value):
     [
         ("DP/t", "did you mean 'D_P'"),
         ("sqr(t)", "did you mean 'sqrt'"),
+        ("d/t", "ambiguous"),
         ("2t", r"product with \*"),
         ("t(t+1)", "not a function"),
         ("eta", "is a function"),

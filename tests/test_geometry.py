@@ -96,6 +96,12 @@ def test_closed_forms_agree_with_listed_vertices(Q):
         assert not closed.Q.is_strictly_complementary or closed.Q.kappa == plain.Q.kappa
 
 
+def test_M_of_ellipsoids_is_enclosed_from_an_attained_distance():
+    M = geometry(Ellipsoid([0, 0], [3, 1]), Ellipsoid([0, 0], [2, 1])).M.raw
+    assert M.contains(5)
+    assert M.rad() < 1e-6
+
+
 def test_simple_sets_in_high_dimension():
     ones = np.ones(2500, dtype=int)
     assert geometry(Simplex(0 * ones), Simplex(ones)).optimum.dist == 50 - fmpq(1, 50)

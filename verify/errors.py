@@ -1,8 +1,10 @@
 """The ways in which a question can go unanswered."""
 
+import inspect
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -25,6 +27,15 @@ def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     else:
         hint = f"expected one of: {', '.join(spelling.values()) or 'none'}"
     return InputError(f"unknown {what} {name[:80]!r}; {hint}")
+
+
+def takes(function: Any, count: int) -> bool:
+    """Whether this is a function, not a class, that can be called with so many arguments."""
+    try:
+        inspect.signature(function).bind(*[None] * count)
+    except (TypeError, ValueError):
+        return False
+    return not isinstance(function, type)
 
 
 @contextmanager

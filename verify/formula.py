@@ -32,7 +32,7 @@ _NAMES = {
     "beta": (*_FACE_P, hypotheses.unique_optimum, hypotheses.inside_face_P),
 }
 """Each name, with the hypotheses under which it has a value."""
-_ALIASES = {"l": "ell", "h_0": "h0", "eps": "epsilon", "d": "dimension", "T": "t", "ln": "log"}
+_ALIASES = {"l": "ell", "h_0": "h0", "eps": "epsilon", "T": "t", "ln": "log"}
 _SYMBOLS = str.maketrans(
     {"²": "**2", "³": "**3", "^": "**", "·": "*", "⋅": "*", "×": "*", "−": "-", "≤": "<="}
     | {"{": "(", "}": ")", "⌈": "ceil(", "⌉": ")", "⌊": "floor(", "⌋": ")", "√": "sqrt"}
@@ -129,6 +129,8 @@ class _Parser:
         if (proper := _ALIASES.get(name, name)) in known:
             self.used.add(proper)
             return proper
+        if name == "d":
+            raise InputError("d is ambiguous: write dist, dimension, D_P or D_Q")
         if proper in _NAMES:
             raise InputError(f"{name} is not a function; write a product as {name}*(…)")
         if proper in _FUNCTIONS:
@@ -139,7 +141,8 @@ class _Parser:
 def _normalised(formula: str) -> str:
     if stray := re.search("[⁰¹⁴-⁹⁺⁻]|[²³][²³0-9]|[½⅓⅔¼¾]", formula):
         raise InputError(f"write {stray[0]!r} with ^ or /")
-    text = re.sub(r"_\{(\w+)\}", r"_\1", formula).translate(_SYMBOLS)
+    text = re.sub(r"_\{(\w+)\}", r"_\1", formula)
+    text = re.sub(r"√\s*([^\W²³]+(?:\.\d+)?)(?![^\W²³]|\s*\()", r"√(\1)", text).translate(_SYMBOLS)
     text = unicodedata.normalize("NFKC", text).translate(str.maketrans(_GREEK))
     text = re.sub(r"^\s*h(_t)?\s*<=", "", text)
     text = " ".join(re.sub(r"\beta_(?:(t|\d+)\b|(?=\())", _eta_call, text).split())

@@ -1,6 +1,7 @@
 """What a claim is checked on: two sets with a start and a step rule, or plain numbers."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -9,13 +10,14 @@ import numpy as np
 from flint import ctx, fmpq
 
 from alm import LineSearch, OpenLoop, Polytope, Undecidable
-from alm.arithmetic import Number, exact, exact_array
+from alm.arithmetic import Array, Number, exact, exact_array
 from verify import limits
-from verify.arithmetic.real import PRECISION, Real
+from verify.arithmetic.real import PRECISION, Real, no_floats
 from verify.arithmetic.vectors import Vector
-from verify.errors import InputError, as_input_error
+from verify.errors import InputError, as_input_error, takes
 from verify.geometry import shapes
-from verify.geometry.linear import is_rational
+from verify.geometry.linear import axes, is_rational
+from verify.geometry.optimum import project
 from verify.geometry.pair import Geometry
 
 
@@ -23,9 +25,10 @@ from verify.geometry.pair import Geometry
 class Instance:
     """A run of ALM, stated exactly.
 
-    A missing start is the oracle's answer to the zero direction. `nu` is the approximation
-    parameter, by default that of an open-loop step and otherwise 1. A stated `optimum` (x*, y*)
-    is verified on first use.
+    A missing start is the oracle's answer to the zero direction, or on a curved set the end of an
+    axis: the first for x0 and the last for y0. (From their centers, two balls need one step.)
+    `nu` is the approximation parameter, by default that of an open-loop step and otherwise 1.
+    A stated `optimum` (x*, y*) is verified on first use.
     """
 
     P: Any
@@ -69,20 +72,25 @@ class Instance:
             raise ValueError(f"mismatched dimensions: {listed}" if sizes else "x0 is needed")
         dimension = max(sizes.values())
         limits.at_most(dimension, limits.DIMENSION, "the dimension")
-        for name, start in (("P", "x0"), ("Q", "y0")):
+        for name, start, axis in (("P", "x0", 0), ("Q", "y0", -1)):
             C, point = getattr(self, name), getattr(self, start)
             if isinstance(C, Polytope):
                 limits.at_most(len(C.vertices), limits.VERTICES, "the number of vertices")
             if point is None:
-                self._set(start, C.lmo(np.full(dimension, fmpq(0), dtype=object)))
+                self._set(start, C.lmo(axes(dimension, [axis])[0] * -int(shapes.is_smooth(C))))
             elif not is_rational(point):
                 raise ValueError(f"{start} must be rational")
             elif not shapes.contains(C, point):
-                raise ValueError(f"the start {start} = {Vector(point)} lies outside {name}")
+                raise ValueError(
+                    f"the start {start} = {Vector(point)} lies outside {name}{_miss(C, point)}"
+                )
 
     def _read_steps(self) -> None:
-        if not callable(self.step):
-            raise ValueError(f"step must be a rule such as OpenLoop(2), got {self.step!r}")
+        if not (self.is_open_loop or self.is_line_search or takes(self.step, 3)):
+            raise ValueError(
+                "step must be OpenLoop(…), LineSearch() or a function of (t, gradient, move), "
+                f"got {self.step!r}"
+            )
         nu = self.step.nu if self.is_open_loop else 1
         if self.is_open_loop and self.nu is not None and exact(self.nu, "nu") != nu:
             raise ValueError(f"nu is {self.nu}, but the open-loop step has nu = {nu}")
@@ -116,6 +124,19 @@ class Instance:
         custom = any(isinstance(C, shapes.Custom) for C in (self.P, self.Q))
         return not custom and (self.is_open_loop or self.is_line_search)
 
+    @property
+    def weight(self) -> int:
+        """Roughly what an exact step costs, in steps of a small instance."""
+        listed = sum(C.vertices.size for C in (self.P, self.Q) if isinstance(C, Polytope))
+        return max(1, self.dimension // 10, listed // 100)
+
+    def exact_step(self, t: int, gradient: Array, move: Array) -> Number:
+        """The step rule on exact numbers. A user's own gets `Real`s, whose choices are rigorous."""
+        if self.is_open_loop or self.is_line_search:
+            return self.step(t, gradient, move)
+        with no_floats(literal=True):
+            return exact(self.step(t, *(np.array([Real(a) for a in v]) for v in (gradient, move))))
+
     @cached_property
     def geometry(self) -> Geometry:
         return Geometry(self.P, self.Q, self.dimension, self.optimum)
@@ -141,6 +162,15 @@ class Instance:
         )
 
 
+def _miss(C: Any, point: Array) -> str:
+    """A hint, where a start outside its set looks like a rounded point of the boundary."""
+    with suppress(Undecidable):
+        miss = float(Vector(point - project(C, point)).norm())
+        if miss <= 1e-4 * float(Vector(point).norm()):
+            return f" by {miss:.1g}; numbers are read exactly, so use fractions or move it inward"
+    return ""
+
+
 class Parameters:
     """The numbers, and lists of numbers, that a lemma without sets is checked on."""
 
@@ -158,7 +188,7 @@ class Parameters:
 
 
 def _rational(value: Any, name: str) -> fmpq:
-    value = exact(value.raw if isinstance(value, Real) else value, name)
+    value = exact(value, name)
     if not isinstance(value, fmpq):
         raise ValueError(f"{name} must be rational, got {value}")
     return value

@@ -18,6 +18,8 @@ COUNT = 10_000
 """The largest whole-number parameter, such as t, of a lemma about numbers."""
 REPLAY_STEPS = 100_000
 """`check` replays no further than this."""
+RATIONAL_BITS = 4_096
+"""An exact run leaves the rationals once they grow longer than this."""
 
 
 def at_most(value: int, limit: int, what: str) -> None:

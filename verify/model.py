@@ -8,11 +8,12 @@ from alm.arithmetic import Number, exact
 from verify import limits
 from verify.arithmetic.relation import Relation
 from verify.domain import TAILS, Numbers, Pairs
-from verify.errors import InputError, unknown
+from verify.errors import InputError, takes, unknown
 from verify.run import Run
 
 Statement = Callable[[Run], Relation]
 VERDICTS = ("survived", "refuted", "vacuous", "undecided")
+_USAGE = "a claim needs an id and a function, as in @claim('my-bound')"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,10 @@ class Hypothesis:
     text: str = ""
     each_step: bool = False
     narrows: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not takes(self.holds, 1):
+            raise InputError("a hypothesis needs a name and a function of the run")
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,13 +107,19 @@ class Claim:
 
     def __post_init__(self) -> None:
         if not isinstance(self.id, str) or not self.id or not callable(self.statement):
-            raise InputError("a claim needs an id and a function, as in @claim('my-bound')")
+            raise InputError(_USAGE)
+        for name in ("statement", "burn_in", "before"):
+            if (value := getattr(self, name)) is not None and not takes(value, 1):
+                raise InputError(
+                    f"{name} must be a function of the run, lambda r: …; got {value!r}"
+                )
         if self.over is None:
             object.__setattr__(self, "over", Pairs() if self.burn_in is None else TAILS)
         if self.expected not in VERDICTS:
             raise unknown("verdict", self.expected, VERDICTS)
-        if not all(isinstance(h, Hypothesis) for h in self.hypotheses):
-            raise InputError("hypotheses must be Hypothesis objects, as in verify.hypotheses")
+        listed = isinstance(self.hypotheses, Sequence)
+        if not listed or not all(isinstance(h, Hypothesis) for h in self.hypotheses):
+            raise InputError("hypotheses must be a list of Hypothesis, as in verify.hypotheses")
         if not isinstance(self.over, Pairs | Numbers) and not hasattr(self.over, "example"):
             raise InputError(f"over must be Pairs, Numbers or a strategy, got {self.over!r}")
         for name in ("start", "steps"):
@@ -196,6 +207,8 @@ class Claim:
 
 def claim(id: str, **fields: Any) -> Callable[[Statement], Claim]:
     """Make a `Claim` of the decorated statement. Its docstring becomes the claim's text."""
+    if not isinstance(id, str):
+        raise InputError(_USAGE)
 
     def decorate(statement: Statement) -> Claim:
         text = " ".join((statement.__doc__ or "").split())

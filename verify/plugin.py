@@ -4,6 +4,7 @@ It imports nothing heavy, and does nothing, in a run that has no claims.
 """
 
 import re
+import shlex
 import sys
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -98,8 +99,9 @@ class ClaimItem(pytest.Item):
         path: Any = "FILE"
         if cache := getattr(self.config, "cache", None):
             witness.save(path := cache.mkdir("alm-verify") / file_name(claim))
-        own = "" if claim.formula or claim.id in CLAIMS else f" --claims {self.path}"
-        yield f"Replay: alm-verify check {path}{own}"
+        built_in = claim.id in CLAIMS and CLAIMS[claim.id].statement is claim.statement
+        own = "" if claim.formula or built_in else f" --claims {shlex.quote(str(self.path))}"
+        yield f"Replay: alm-verify check {shlex.quote(str(path))}{own}"
 
     def repr_failure(self, excinfo: Any, style: Any = None) -> Any:
         if not isinstance(excinfo.value, pytest.fail.Exception):

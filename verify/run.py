@@ -49,6 +49,14 @@ class Constants:
     dist, M, beta = _path("optimum.dist"), _path("M"), _path("P.beta")
 
     @cached_property
+    def x0(self) -> Vector:
+        return Vector(self.instance.x0)
+
+    @cached_property
+    def y0(self) -> Vector:
+        return Vector(self.instance.y0)
+
+    @cached_property
     def ell(self) -> Real:
         if not self.instance.is_open_loop:
             raise Undefined("only an open-loop step has an ℓ")
@@ -60,7 +68,7 @@ class Constants:
 
     @constant
     def h0(self) -> Real:
-        difference = Vector(self.instance.x0 - self.instance.y0)
+        difference = self.x0 - self.y0
         return difference @ difference / 2 - self.f_star
 
     @constant
@@ -75,7 +83,7 @@ class Constants:
     def _pocs(self) -> Any:
         P, Q = self.instance.P, self.instance.Q
         run = pocs(lambda y: project(P, y), lambda x: project(Q, x), self.instance.y0)
-        return [(None, Vector(self.instance.y0))], run
+        return [(None, self.y0)], run
 
     def pocs(self, t: Number) -> tuple[Any, Vector]:
         """(x_t, y_t) of Algorithm 2 from the same y₀."""

@@ -1,7 +1,7 @@
 """Elementary functions that accept every number type a formula may meet.
 
 Floats, integers and NumPy arrays give floats. `Fraction`, `fmpq` and `arb` give a `Real`, which
-is exact or a rigorous enclosure.
+is exact or a rigorous enclosure. Inside a claim, so does a plain number.
 """
 
 from fractions import Fraction
@@ -13,14 +13,15 @@ from flint import arb, fmpq
 
 from alm.arithmetic import Number
 from verify.arithmetic.approx import Approx
-from verify.arithmetic.real import Real
+from verify.arithmetic.real import Real, floats_allowed
 from verify.arithmetic.relation import Scalar
 
 
 def _common(*values: Number) -> list[Any]:
     if any(isinstance(value, Approx) for value in values):
         return [Approx.of(value) for value in values]
-    if any(isinstance(value, Real | Fraction | fmpq | arb) for value in values):
+    in_a_claim = not floats_allowed() and all(isinstance(value, int | float) for value in values)
+    if in_a_claim or any(isinstance(value, Real | Fraction | fmpq | arb) for value in values):
         return [Real(value) for value in values]
     return [value * 1.0 for value in values]
 

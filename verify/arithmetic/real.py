@@ -20,17 +20,34 @@ PRECISION = 1024
 
 _AGREEMENT = fmpq(1, 10**50)
 _PLAIN = (fmpq, arb, int, float, Fraction, fmpz, np.integer, np.floating)
-_floats_allowed = ContextVar("floats_allowed", default=True)
+_TYPED_DIGITS = 12
+_floats = ContextVar("floats", default=(True, False))
 
 
 @contextmanager
-def no_floats(allowed: bool = False) -> Iterator[None]:
-    """Refuse `float(real)`, by which rounding would slip unseen into a certificate."""
-    token = _floats_allowed.set(allowed)
+def no_floats(allowed: bool = False, *, literal: bool = False) -> Iterator[None]:
+    """Refuse `float(real)`, by which rounding would slip unseen into a certificate.
+
+    With `literal`, a float is data, such as a vertex, and means exactly what it prints as.
+    """
+    token = _floats.set((allowed, literal))
     try:
         yield
     finally:
-        _floats_allowed.reset(token)
+        _floats.reset(token)
+
+
+def floats_allowed() -> bool:
+    return _floats.get()[0]
+
+
+def _from_float(value: float) -> Any:
+    """A typed number such as 0.1 or 1/3 is exact. A rounded one, such as 2**0.5, is enclosed."""
+    if value == math.inf:
+        return arb.pos_inf()
+    number = arithmetic.exact(value)
+    typed = number.q <= 10**6 or float(f"{value:.{_TYPED_DIGITS}g}") == value
+    return number if typed or _floats.get()[1] else number * arb(1, 10.0**-_TYPED_DIGITS)
 
 
 def to_float(raw: Any) -> float:
@@ -58,8 +75,10 @@ class Real(Scalar):
             value, square = value.raw, value.square
         elif type(value) is int:
             value = fmpq(value)
+        elif isinstance(value, float | np.floating):
+            value = _from_float(float(value))
         elif not isinstance(value, fmpq | arb):
-            value = arb.pos_inf() if value == math.inf else arithmetic.exact(value)
+            value = arithmetic.exact(value)
         self.raw, self.square = value, square
 
     @staticmethod
@@ -198,7 +217,7 @@ class Real(Scalar):
         return Reading(holds, fails, to_float(ratio.lower() if isinstance(ratio, arb) else ratio))
 
     def __float__(self) -> float:
-        if not _floats_allowed.get():
+        if not floats_allowed():
             raise InputError(
                 "an exact number was converted to a float, which would spoil the certificate; "
                 "use operators and verify.sqrt, verify.exp, … in place of float() and math"

@@ -10,15 +10,52 @@ from alm.arithmetic import Array, exact_array
 from verify.arithmetic.approx import EPS, Approx
 from verify.arithmetic.real import Real
 from verify.arithmetic.relation import All
+from verify.errors import InputError
 
 
-class Vector:
-    """One point, exact or enclosed."""
+class _Operand:
+    """What lets a statement mix the run's vectors with lists and NumPy."""
 
     __array_ufunc__ = None
+    dimension: int
+
+    def __array_function__(self: Any, function: Any, _: Any, arguments: Any, options: Any) -> Any:
+        if function is np.linalg.norm and len(arguments) == 1 and not options:
+            return self.norm()
+        if function in (np.dot, np.inner, np.vdot) and not options:
+            return arguments[0] @ arguments[1]
+        raise InputError(
+            f"this call of numpy's {function.__name__} cannot be certified; the run's vectors "
+            "have +, -, *, /, @, [i] and .norm()"
+        )
+
+    def _operand(self, other: Any) -> Any:
+        if isinstance(other, _Operand):
+            return other
+        if np.shape(other) != (self.dimension,):
+            raise InputError(f"expected a vector of dimension {self.dimension}, got {other!r}")
+        return Vector.of(other)
+
+    def __add__(self: Any, other: Any) -> Any:
+        return self - -self._operand(other)
+
+    def __rsub__(self: Any, other: Any) -> Any:
+        return -(self - other)
+
+    def __rmul__(self: Any, factor: Any) -> Any:
+        return self * factor
+
+    def __rmatmul__(self: Any, other: Any) -> Any:
+        return self @ other
+
+    __radd__ = __add__
+
+
+class Vector(_Operand):
+    """One point, exact or enclosed."""
 
     def __init__(self, raw: Array) -> None:
-        self.raw = raw
+        self.raw, self.dimension = raw, len(raw)
 
     @staticmethod
     def of(values: Any) -> "Vector":
@@ -34,10 +71,8 @@ class Vector:
         """How far, in norm, the point can be from the midpoint of its enclosure."""
         return sum((float(a.rad()) for a in self.raw if isinstance(a, arb)), 0.0)
 
-    def __add__(self, other: Any) -> Any:
-        return Vector(self.raw + other.raw) if isinstance(other, Vector) else NotImplemented
-
     def __sub__(self, other: Any) -> Any:
+        other = self._operand(other)
         return Vector(self.raw - other.raw) if isinstance(other, Vector) else NotImplemented
 
     def __neg__(self) -> "Vector":
@@ -48,18 +83,19 @@ class Vector:
             return self.approx * factor
         return Vector(self.raw * Real(factor).raw)
 
-    __rmul__ = __mul__
-
     def __truediv__(self, divisor: Any) -> Any:
         return self * (Real(1) / divisor)
 
     def __matmul__(self, other: Any) -> Any:
+        other = self._operand(other)
         return Real(self.raw @ other.raw) if isinstance(other, Vector) else NotImplemented
 
     def __getitem__(self, index: int) -> Real:
         return Real(self.raw[index])
 
     def __eq__(self, other: Any) -> Any:
+        if not isinstance(other := self._operand(other), Vector):
+            return NotImplemented
         return All(*(Real(a) == b for a, b in zip(self.raw, other.raw, strict=True)))
 
     def norm(self) -> Real:
@@ -73,16 +109,15 @@ class Vector:
         return f"({', '.join(str(Real(a)) for a in self.raw)})"
 
 
-class Vectors:
+class Vectors(_Operand):
     """One point for each t, in floats: anchor + value, to within `error` in norm.
 
     The anchor is the exact optimum. It cancels from x_t − x*, which so keeps its digits.
     """
 
-    __array_ufunc__ = None
-
     def __init__(self, value: Array, error: Any, anchor: Vector | None = None) -> None:
         self.value, self.error, self.anchor = value, error, anchor
+        self.dimension = value.shape[-1]
 
     @cached_property
     def _length(self) -> Any:
@@ -103,7 +138,7 @@ class Vectors:
         return Vectors(-self.value, self.error, None if self.anchor is None else -self.anchor)
 
     def __sub__(self, other: Any) -> "Vectors":
-        if isinstance(other, Vector):
+        if isinstance(other := self._operand(other), Vector):
             other = Vectors(np.zeros(1), 0.0, other)
         if self.anchor is other.anchor:
             anchor = None
@@ -114,30 +149,19 @@ class Vectors:
         error = self.error + other.error + EPS * (self._length + other._length)
         return Vectors(self.value - other.value, error, anchor)
 
-    def __rsub__(self, other: Any) -> "Vectors":
-        return -(self - other)
-
-    def __add__(self, other: Any) -> "Vectors":
-        return self - -other
-
-    __radd__ = __add__
-
     def __mul__(self, factor: Any) -> "Vectors":
         a, factor = self.flat, Approx.of(factor)
         error = (Approx(a._length, a.error + EPS * a._length) * factor).error
         return Vectors(a.value * np.asarray(factor.value)[..., None], error)
 
-    __rmul__ = __mul__
-
     def __truediv__(self, divisor: Any) -> "Vectors":
         return self * (1 / Approx.of(divisor))
 
     def __matmul__(self, other: Any) -> Approx:
+        other = self._operand(other)
         a, b = self.flat, other.approx if isinstance(other, Vector) else other.flat
         error = a._length * (b.error + a._rounding * b._length) + (b._length + b.error) * a.error
         return Approx(np.einsum("...i,...i", a.value, b.value), error)
-
-    __rmatmul__ = __matmul__
 
     def __getitem__(self, index: int) -> Approx:
         return Approx(self.flat.value[..., index], self.flat.error)
@@ -147,7 +171,7 @@ class Vectors:
 
     @property
     def _rounding(self) -> float:
-        return EPS * self.value.shape[-1]
+        return EPS * self.dimension
 
     def norm(self) -> Approx:
         a = self.flat

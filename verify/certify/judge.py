@@ -34,12 +34,10 @@ def check(claim: Claim | str, case: Case | Mapping[str, Any]) -> Result:
 
 def check_all(claims: Sequence[Claim], case: Case, witness: int = 0) -> list[Result]:
     """Like `check`, on one shared run. The step `witness` is always replayed."""
-    size = 1
+    size = case.weight if isinstance(case, Instance) else 1
     for claim in claims if isinstance(case, Parameters) else ():
         if claim.about_numbers:
             claim.over.validate(case.values)  # type: ignore[union-attr]
-    for C in (case.P, case.Q) if isinstance(case, Instance) else ():
-        size = max(size, case.dimension // 10, np.size(getattr(C, "vertices", 0)) // 100)  # type: ignore[union-attr]
     witness = min(witness, limits.REPLAY_STEPS)
     ties, far = (max(witness, steps // size) for steps in (20_000, limits.REPLAY_STEPS))
     return judge(claims, case, Effort(1000 // size, ties, far, witness))

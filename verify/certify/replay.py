@@ -5,12 +5,12 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from flint import arb, ctx, fmpq
 
-from alm import Iterate, LineSearch, OpenLoop, Undecidable, alm
+from alm import Iterate, Undecidable, alm
 from alm.arithmetic import Array, Number
-from verify.arithmetic.real import Real, no_floats
+from verify import limits
+from verify.arithmetic.real import Real
 from verify.arithmetic.vectors import Vector
 from verify.errors import as_input_error
 from verify.run import Constants, Quantities
@@ -65,7 +65,7 @@ class Step(Quantities):
 def replay(constants: Constants) -> Iterator[Step]:
     """The steps t = 0, 1, … at the precision of `flint.ctx`, until the intervals give out."""
     instance = constants.instance
-    run = alm(instance.P, instance.Q, instance.x0, instance.y0, _bounded(instance.step))
+    run = alm(instance.P, instance.Q, instance.x0, instance.y0, _bounded(instance.exact_step))
     with as_input_error():
         iterate = next(run)
     while True:
@@ -76,15 +76,10 @@ def replay(constants: Constants) -> Iterator[Step]:
 
 def _bounded(rule: Any) -> Any:
     """The same rule, but its steps become intervals once the rationals grow long."""
-    longest = max(4096, 4 * ctx.prec)
+    longest = max(limits.RATIONAL_BITS, 4 * ctx.prec)
 
     def step(t: int, gradient: Array, move: Array) -> Number:
-        if type(rule) in (OpenLoop, LineSearch):
-            eta = rule(t, gradient, move)
-        else:
-            with no_floats():
-                reals = (np.array([Real(a) for a in v]) for v in (gradient, move))
-                eta = Real(rule(t, *reals)).raw
+        eta = rule(t, gradient, move)
         long = any(isinstance(a, fmpq) and a.height_bits() > longest for a in move)
         return arb(eta) if long else eta
 

@@ -192,7 +192,7 @@ class Trial:
             held = "; the claim held until then" if self.tightest else ""
             return replace(base, **self._failed(hypothesis, f" at t = {t}{held}"))
         if final < self.first:
-            reason = f"the claim starts at t = {self.first:,}, after the last step"
+            reason = f"the claim needs a run of {self.first + self.ahead:,} iterations or more"
             return replace(base, outcome="unreached", reason=reason)
         span = f"checked for t = {self.lowest:,} to {final:,}"
         return replace(base, reason=f"{span}; {base.reason}" if base.reason else span)

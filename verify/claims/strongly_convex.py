@@ -51,8 +51,8 @@ def scaling(r: Run, u: Any, v: Any, factor: int = 1) -> Relation:
 
 
 def _scaling_as_printed(r: Run) -> Relation:
-    x, y = r.instance.x0, r.instance.y0
-    start = Run(r, x=Vector(x), y=Vector(y), gradient=Vector(x - y))
+    x, y = r.x0.raw, r.y0.raw
+    start = Run(r, x=r.x0, y=r.y0, gradient=r.x0 - r.y0)
     return scaling(start, Vector(r.P.set.lmo(y - x)), Vector(r.Q.set.lmo(x - y)))
 
 

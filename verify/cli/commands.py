@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from alm import OpenLoop, Undecidable
+from verify.arithmetic.vectors import Vector
+from verify.certify.result import finite
 from verify.claims import CLAIMS, REPAIRS, THESIS, amendments, lookup
 from verify.cli.console import progress
 from verify.cli.selection import Selection, describe, number
@@ -109,16 +111,21 @@ def _solve(arguments: Namespace, selection: Selection) -> Output:
     _check_plot(arguments, case)
     last = solve(case)
     best = case.geometry.optimum
-    optimum = {n: [float(a) for a in p] for n, p in (("x", best.x), ("y", best.y))}
-    blur = 0.0 if best.dist.is_exact else float(best.dist.raw.rad())
+    optimum = {
+        "x": best.x.astype(float).tolist(),
+        "y": best.y.astype(float).tolist(),
+        "distance": float(best.dist),
+        "exact_distance": str(best.dist),
+        "distance_error": 0.0 if best.dist.is_exact else float(best.dist.raw.rad()),
+        "point_error": finite(max(Vector(best.x).width, Vector(best.y).width)),
+    }
     data = {
         "x": last.x[0].tolist(),
         "y": last.y[0].tolist(),
         "gap": float(last.h[0]),
         "gap_error": float(last.h_error[0]),
         "iterations": case.iterations,
-        "optimum": optimum
-        | {"distance": float(best.dist), "exact_distance": str(best.dist), "distance_error": blur},
+        "optimum": optimum,
     }
     _plot(arguments, case, [])
     return Output(data, terminal.solution(data))

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from verify.claims import CLAIMS, lookup
+from verify.claims import CLAIMS, THESIS, lookup
+from verify.domain import Numbers, Pairs
 from verify.errors import InputError, unknown
 from verify.files.schema import Document
 from verify.files.text import parse_number
@@ -72,7 +73,7 @@ class Selection:
             claims = [self.find(stated) if document.bound is None else bound(document.bound)]
         if not claims and not isinstance(document.case, Instance):
             raise InputError("a file of parameters needs a claim: add --claim ID")
-        general = (c for c in (*CLAIMS.values(), *self.own) if not (c.about_numbers or c.amends))
+        general = (c for c in (*THESIS, *self.own) if _is_about_runs(c))
         claims = [_as_stated(c, document, stated) for c in claims or general]
         for claim in claims:
             if (
@@ -86,6 +87,14 @@ class Selection:
         if missing := [name for name in drop if name.lower() not in map(str.lower, known)]:
             raise unknown("hypothesis", missing[0], sorted(known))
         return [self.adjusted(c.without(*filter(c.assumes, drop))) for c in claims]
+
+
+def _is_about_runs(claim: Claim) -> bool:
+    if isinstance(claim.over, Pairs | Numbers):
+        return not claim.about_numbers
+    from verify.search.sampling import draw_cases  # only a draw shows what a strategy makes
+
+    return all(isinstance(case, Instance) for case in draw_cases(claim.over, "kind", 1))
 
 
 def _as_stated(claim: Claim, document: Document, stated: str | None) -> Claim:

@@ -3,6 +3,7 @@
 On polytopes it ends at the exact optimum. On curved sets it converges, and rounds as it goes.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -44,7 +45,8 @@ def nearest(P: ConvexSet, Q: ConvexSet, dimension: int, *, exact: bool) -> tuple
 
 
 def _atom(C: ConvexSet, sign: int, difference: Array) -> Atom:
-    point = C.lmo(sign * difference)
+    whole = math.lcm(*(int(a.q) for a in difference))  # sums of long fractions are slow
+    point = C.lmo(difference * (sign * whole))
     return Atom(sign, point, sign * midpoint(point))
 
 

@@ -48,11 +48,17 @@ class Custom:
     def lmo(self, direction: Array) -> Array:
         if direction.dtype != object:
             return np.asarray(self.original.lmo(direction), dtype=float)
-        with no_floats():
-            point = self.original.lmo(np.array([Real(c) for c in direction]))
+        try:
+            with no_floats(literal=True):
+                point = self.original.lmo(np.array([Real(c) for c in direction]))
+        except Undefined as error:
+            hint = "" if any(direction) else "; there it may return any point of the set"
+            raise InputError(
+                f"the oracle of {self!r} fails on {Vector(direction)} with {error}{hint}"
+            ) from None
         if len(point) != len(direction):
             raise InputError(f"{self!r} answered in dimension {len(point)}, not {len(direction)}")
-        return exact_array([Real(c).raw for c in point], "an oracle's point")
+        return exact_array(point, "an oracle's point")
 
     def constant(self, name: str) -> Real:
         if not hasattr(self.original, name):
@@ -70,7 +76,10 @@ class Custom:
 
 def adopt(C: Any) -> Any:
     """The set in the form that the rest of `verify` handles."""
-    return C if type(C) in KINDS.values() or isinstance(C, Custom) else Custom(C)
+    for cls in KINDS.values():
+        if isinstance(C, cls) and (type(C).lmo, type(C)._lmo) == (cls.lmo, cls._lmo):
+            return C if type(C) is cls else cls(*(getattr(C, name) for name in cls.fields))
+    return C if isinstance(C, Custom) else Custom(C)
 
 
 def kind(C: Any) -> str:
@@ -98,7 +107,7 @@ def contains(C: Any, point: Array) -> bool:
     if isinstance(C, Polytope) and (C.vertices == point).all(axis=1).any():
         return True
     if isinstance(C, Custom) and hasattr(C.original, "contains"):
-        with no_floats():
+        with no_floats(literal=True):
             return bool(C.original.contains(np.array([Real(c) for c in point])))
     if not isinstance(C, Polytope | Custom):
         return bool(excess(C, point) <= 0)
@@ -192,7 +201,8 @@ def farthest(P: Any, Q: Any) -> Real:
         reach = farthest(center, other)
         if isinstance(curved, Ball):
             return reach + radius
-        return Real(arb(reach.raw).union(arb((reach + radius).raw)))
+        attained = maximum(reach, _far_apart(P, Q))
+        return Real(arb(attained.raw).union(arb((reach + radius).raw)))
     if isinstance(P, Box) and isinstance(Q, Box):
         return Vector(np.maximum(P.upper - Q.lower, Q.upper - P.lower)).norm()
     if isinstance(P, Polytope) and isinstance(Q, Polytope):
@@ -202,6 +212,15 @@ def farthest(P: Any, Q: Any) -> Real:
     if P.dimension > 2_000 and not isinstance(P, Polytope):
         raise Undecidable("there are too many vertices to find M")
     return Real(max(_farthest_squared(Q, point) for point in vertices(P))).sqrt()
+
+
+def _far_apart(P: Any, Q: Any) -> Real:
+    """The distance of one pair of points, chosen by ascent in floats."""
+    c = np.sqrt(np.arange(1.0, P.dimension + 1))
+    for _ in range(20):
+        c = P.lmo(-c) - Q.lmo(c)
+    c = exact_array(c, "a direction")
+    return Vector(P.lmo(-c) - Q.lmo(c)).norm()
 
 
 def _farthest_squared(C: Any, point: Array) -> fmpq:

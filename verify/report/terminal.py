@@ -126,6 +126,9 @@ def solution(data: Mapping[str, Any]) -> str:
         "distance": f"{best['distance']:.12g}"
         + (f" = {exact}" if "/" in exact and "[" not in exact else ""),
     }
+    if (error := best["point_error"]) is None or error > 1e-10 * best["distance"]:
+        for name in ("x*", "y*"):
+            rows[name] += " (not enclosed)" if error is None else f" ± {error:.1e}"
     if best["distance_error"] > 1e-12 * best["distance"]:
         rows["distance"] += f" ± {best['distance_error']:.1e}"
     return "\n".join(_wrap(value, max(map(len, rows)) + 2, name) for name, value in rows.items())

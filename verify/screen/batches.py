@@ -1,16 +1,20 @@
 """A run in floats as a stream of batches, so that memory does not grow with its length."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
+from flint import fmpq
 
-from alm import alm
+from alm import Iterate, Undecidable, alm
+from verify import limits
 from verify.arithmetic.approx import EPS, Approx
 from verify.arithmetic.vectors import Vectors
 from verify.errors import as_input_error
+from verify.instance import Instance
 from verify.run import Constants, Quantities
 from verify.screen import kernel
 from verify.screen.encode import Layout, encode
@@ -34,8 +38,7 @@ def batches(constants: Constants, last: int) -> Iterator[Batch]:
     if instance.is_builtin:
         state, level = encode(instance), kernel.PRIMAL
     else:
-        x0, y0 = instance.x0.astype(float), instance.y0.astype(float)
-        run = alm(instance.P, instance.Q, x0, y0, instance.step)
+        run = _plain_run(instance)
     first = 0
     while first <= last:
         count = min(max(_FIRST, 3 * first), longest, last + 1 - first)
@@ -48,6 +51,18 @@ def batches(constants: Constants, last: int) -> Iterator[Batch]:
                 iterates = list(islice(run, count))
             yield _Plain(constants, first, iterates)
         first += count
+
+
+def _plain_run(instance: Instance) -> Iterator[Iterate]:
+    """Exact while the rationals are short, as floats would break a tie their own way."""
+    P, Q, t, x, y = instance.P, instance.Q, 0, instance.x0, instance.y0
+    with suppress(Undecidable):
+        for iterate, (t, x, y, *_) in pairwise(alm(P, Q, x, y, instance.exact_step)):  # noqa: B020
+            yield iterate
+            bits = (a.height_bits() if isinstance(a, fmpq) else np.inf for a in (*x, *y))
+            if max(bits) > limits.RATIONAL_BITS or t * instance.weight > limits.REPLAY_STEPS:
+                break
+    yield from alm(P, Q, x.astype(float), y.astype(float), lambda k, *v: instance.step(t + k, *v))
 
 
 def _scalar(row: int, level: int, shift: int = 0) -> Any:
@@ -108,7 +123,7 @@ class _Plain(Batch):
 
     def __init__(self, constants: Constants, first: int, iterates: list[Any]) -> None:
         super().__init__(constants, first, len(iterates))
-        _, x, y, u, v, eta_P, eta_Q = map(np.array, zip(*iterates, strict=True))
+        _, x, y, u, v, eta_P, eta_Q = (np.array(a, float) for a in zip(*iterates, strict=True))
         size = max(np.linalg.norm(points, axis=1).max() for points in (x, y, u, v))
         self._error = 4 * EPS * size * (self.t.value + 1)
         self.x, self.y, self.u, self.v = (Vectors(points, self._error) for points in (x, y, u, v))

@@ -6,6 +6,7 @@ of workers.
 
 import math
 import random
+import re
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -70,7 +71,8 @@ def _refuse_if_unchecked(tally: Tally) -> None:
     if tally.obstacle and not tally.reached and 3 * tally.excluded.total() > tally.tried >= 50:
         if not tally.claim.assumes(tally.claim.unmeetable):
             result = tally.obstacle.result
-            hint = "; --from T starts later" if result.reason.startswith("undefined at t") else ""
+            passing = re.match("undefined at t.*(zero|negative|positive)", result.reason)
+            hint = "; --from T starts later" if passing else ""
             raise InputError(f"the claim cannot be checked: {result.reason}{hint}")
 
 
