@@ -154,8 +154,11 @@ def stored_path(claim: Claim) -> Path | None:
 
 
 def replay_stored(claim: Claim) -> Witness | None:
-    """The stored counterexample, if it certifies now. It is never taken on trust."""
-    if (path := stored_path(claim)) is None:
+    """The stored counterexample, if it certifies now. It is never taken on trust.
+
+    A claim's counterexample also serves the same claim with hypotheses dropped.
+    """
+    if (path := stored_path(claim) or stored_path(replace(claim, dropped=()))) is None:
         return None
     document = read(path)
     if claim.about_numbers != isinstance(document.case, Parameters):
