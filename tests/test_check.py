@@ -256,10 +256,11 @@ def test_a_custom_set_may_build_on_a_builtin_one():
             return Ball([-1, -1], 1).lmo(direction) + 1
 
     found = [
-        check(bound("1/t^3"), Instance(P, Box([2, 1], [3, 3]), [0, 0], iterations=50))
+        check(bound("1e-6").from_step(9), Instance(P, Box([2, 1], [3, 3]), [0, 0], [3, 3]))
         for P in (Ball([0, 0], 1), Named([0, 0], 1), Shifted())
     ]
-    assert {(result.outcome, result.t) for result in found} == {("violated", found[0].t)}
+    assert {(result.outcome, result.t) for result in found} == {("violated", 9)}
+    assert [result.lhs for result in found] == pytest.approx([found[0].lhs] * 3)
 
 
 def test_the_default_start_on_curved_sets_leaves_something_to_check():

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb_mat, ctx, fmpq
 
-from alm import ConvexSet, Undecidable
+from alm import ConvexSet, Polytope, Undecidable
 from alm.arithmetic import Array
 from verify.geometry.linear import array, matrix, midpoint
 
@@ -45,8 +45,9 @@ def nearest(P: ConvexSet, Q: ConvexSet, dimension: int, *, exact: bool) -> tuple
 
 
 def _atom(C: ConvexSet, sign: int, difference: Array) -> Atom:
-    whole = math.lcm(*(int(a.q) for a in difference))  # sums of long fractions are slow
-    point = C.lmo(difference * (sign * whole))
+    if isinstance(C, Polytope):  # its oracle adds many products, which is slow in long fractions
+        difference = difference * math.lcm(*(int(a.q) for a in difference))
+    point = C.lmo(sign * difference)
     return Atom(sign, point, sign * midpoint(point))
 
 
