@@ -147,3 +147,11 @@ def test_a_failed_write_loses_nothing(tmp_path, monkeypatch):
         verify.save(instance, path)
     assert list(tmp_path.iterdir()) == [path]
     assert json.loads(path.read_text()) == PAIR
+
+
+@pytest.mark.parametrize("path", sorted(CASES.glob("*.json")), ids=lambda path: path.stem)
+def test_files_of_format_1_open_whole(path, tmp_path):
+    verify.save(instance := verify.load(path), tmp_path / "again.json")
+    saved, original = (json.loads(p.read_text()) for p in (tmp_path / "again.json", path))
+    assert repr(verify.load(tmp_path / "again.json")) == repr(instance)
+    assert all(saved[key] == original[key] for key in ("P", "Q", "x0", "y0", "iterations"))

@@ -1,55 +1,61 @@
-"""How many planted errors the default search finds. About half an hour on two cores."""
+"""How many planted errors the default hunt finds. About 20 minutes on two cores."""
 
+import time
 from collections import Counter
 from functools import partial
-from itertools import islice
 
+import verify
 from tests.mutants import mutants
+from tests.support import CASES
 from verify.auditing.constants import further_out, is_inequality
 from verify.certify.judge import judge
 from verify.claims import THESIS
-from verify.search.hunting import pursue, rounds
+from verify.search.hunting import SECONDS, rounds
 from verify.search.tally import score
 from verify.search.workers import Workers
 
-DEFAULT_ROUNDS = 12  # about what `hunt` completes in its default 20 s on two cores
-REFERENCE_ROUNDS, REFERENCE_SEED = 20, 1000
+REFERENCE_SEED = 1000
 
 
-def reference(claim):
-    """The tightest case of each round of a longer search with another seed."""
-    tallies = list(islice(rounds(further_out(claim), REFERENCE_SEED), REFERENCE_ROUNDS))
-    assert not any(tally.counterexample for tally in tallies), f"{claim} itself was refuted"
-    return [tally.tightest for tally in tallies if tally.tightest]
+def best_ratio(witnesses):
+    return max([0, *(score(witness.result) for witness in witnesses)])
 
 
-def refutes(mutant, seed, limit):
-    tally = pursue(mutant, seed, limit)
-    tally.settle_suspects()
-    return tally.counterexample is not None
+def reference(claim, seconds):
+    """The tightest case of each round of a search with another seed."""
+    found = []
+    for tally in rounds(further_out(claim), REFERENCE_SEED, time.time() + seconds):
+        assert not tally.counterexample, f"{claim} itself was refuted"
+        found += [tally.tightest] if tally.tightest else []
+        if len(found) >= 12 and best_ratio(found) > 0.999:
+            break
+    return found
 
 
-def trial(kind, mutant, witnesses):
-    if refutes(mutant, 0, DEFAULT_ROUNDS):
+def outcome(kind, mutant, witnesses):
+    if verify.hunt(mutant).verdict == "refuted":
         return "refuted"
-    on_witnesses = any(judge([mutant], w.case)[0].outcome == "violated" for w in witnesses)
-    known_false = kind == "constant" or on_witnesses or refutes(mutant, REFERENCE_SEED, 4)
+    known_false = (
+        kind == "constant"
+        or any(judge([mutant], w.case)[0].outcome == "violated" for w in witnesses)
+        or any(
+            verify.check(mutant, verify.load(path)).outcome == "violated"
+            for path in CASES.glob("*.json")
+            if not mutant.about_numbers
+        )
+    )
     return "missed" if known_false else "not known to be false"
 
 
 def test_planted_errors_are_found():
-    claims = [claim for claim in THESIS if is_inequality(claim)]
-    planted, counts = [], Counter()
+    claims, counts = [claim for claim in THESIS if is_inequality(claim)], Counter()
     with Workers() as workers:
-        for claim, found in zip(
-            claims, workers.map(partial(reference, c) for c in claims), strict=True
-        ):
-            best = max(max(score(witness.result) for witness in found), 0)
-            print(f"{claim.id}: best known ratio {best:.4g}", flush=True)
-            planted += [(*entry, found) for entry in mutants(claim, best, found)]
-        outcomes = workers.map(partial(trial, *entry) for entry in planted)
-        for (kind, mutant, _), outcome in zip(planted, outcomes, strict=True):
-            print(f"{mutant.id}: {outcome}", flush=True)
-            counts.update([outcome, (kind, outcome)])
+        twice_the_default = 2 * SECONDS * workers.jobs  # on one core
+        references = list(workers.map(partial(reference, c, twice_the_default) for c in claims))
+    for claim, found in zip(claims, references, strict=True):
+        print(f"{claim.id}: best known ratio {best_ratio(found):.4g}", flush=True)
+        for kind, mutant in mutants(claim, best_ratio(found), found):
+            print(f"{mutant.id}: {(result := outcome(kind, mutant, found))}", flush=True)
+            counts.update([result, (kind, result)])
     print(*sorted(counts.items(), key=str), sep="\n")
     assert counts["refuted"] >= 0.95 * (counts["refuted"] + counts["missed"])
