@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from flint import ctx
+from flint import arb, ctx
 from hypothesis import example, given
 
 import alm
@@ -15,6 +15,7 @@ from tests.test_geometry import every_kind
 from verify.certify.replay import replay
 from verify.geometry.shapes import kind
 from verify.run import Constants
+from verify.screen import kernel
 from verify.screen.batches import batches
 from verify.strategies import instances
 
@@ -67,3 +68,12 @@ def test_a_deep_tail_keeps_its_digits():
     assert verify.check(tail.scaled(ratio * 1.001), long).outcome == "holds"
     wrong = verify.check(tail.scaled(ratio * 0.999), long)
     assert (wrong.outcome, wrong.t, wrong.arithmetic) == ("violated", 10_000, "interval")
+
+
+@pytest.mark.parametrize("q", [1e-30, 2.0**-19, 0.999 * 2.0**-18, 2.0**-18, 2.0**-12, 1e6])
+def test_the_ball_oracle_is_exact_to_rounding_on_both_sides_of_its_series(q):
+    a, b, _ = kernel._ball.py_func(3.0, 2.0, True, 0.0, 4 * q, 0.0)
+    with ctx.workprec(256):
+        shrink = 1 / (1 + arb(q)).sqrt()
+        exact = float(-1.5 * shrink), float(1.5 * (1 - shrink))
+    assert (a, b) == pytest.approx(exact, rel=2.0**-51, abs=0)

@@ -33,17 +33,29 @@ _TINY = 1e-150  # no error estimate falls below this, so that none underflows wh
 _OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "_nrt": False}
 _inline = njit(inline="always", **_OPTIONS)
 _helper = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+_as_written = njit(
+    no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS | {"fastmath": {"contract"}}
+)
 
 
-@_inline
-def _ball(shape: Any, nz: float, zz: float, blur: float) -> tuple[float, float, float]:
-    """Coefficients with u − x* = a·z + b·n + c·(center − x*), where `nz` is ⟨n, z⟩."""
-    _, radius, norm, centred, _ = shape
+@_as_written
+def _ball(
+    radius: float, norm: float, centred: bool, nz: float, zz: float, blur: float
+) -> tuple[float, float, float]:
+    """Coefficients with u − x* = a·z + b·n + c·(center − x*), where `nz` is ⟨n, z⟩.
+
+    In few dimensions the loop mostly waits on the square root and the division. Near the optimum
+    three terms of the series of 1 − 1/√(1 + q) replace them, with a relative error below 2⁻⁵⁴.
+    """
     growth = 2 * nz + zz
-    length = math.sqrt(max(norm * norm + growth, 0.0))
+    q = growth * (1 / (norm * norm)) if centred else 1.0
+    if abs(q) < 2.0**-18:
+        b = radius / norm * q * (1 / 2 - q * (3 / 8 - q * (5 / 16)))
+        return b - radius / norm, b, 0.0
+    squared = abs(norm * norm + growth)
+    length = math.sqrt(squared)
     if centred:
-        both = radius / (length * (length + norm))
-        return -radius / length, both * growth * (1 / norm), 0.0
+        return -radius / length, growth * (radius / norm) / (squared + length * norm), 0.0
     a = -radius / length if length > blur else 0.0
     return a, a, 1.0
 
@@ -53,7 +65,7 @@ def _oracle(
     W: Array, own: int, data: int, out: int, shape: Any, table: Array, blur: float, eps: float
 ) -> float:
     """Write an oracle's point to row `out`. Scores within `blur` of each other are a tie."""
-    kind, size, _, _, p = shape
+    kind, size, norm, centred, p = shape
     d, other = W.shape[1], 1 - own
     if kind <= ELLIPSOID:
         nz = zz = 0.0
@@ -61,7 +73,7 @@ def _oracle(
             z = W[own, i] - W[other, i]
             nz += W[data + 2, i] * W[data, i] * z
             zz += W[data + 2, i] * z * z
-        a, b, c = _ball(shape, nz, zz, blur)
+        a, b, c = _ball(size, norm, centred, nz, zz, blur)
         terms = 0.0
         for i in range(d):
             z = W[own, i] - W[other, i]
@@ -123,10 +135,16 @@ def _gap(W: Array, own: int, data: int, target: int) -> tuple[float, float]:
     return gap, length
 
 
-@njit(fastmath={"contract"}, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+@_as_written
 def _between(a: float, b: float, eta: float) -> float:
     """Reassociated to a + η(b − a), a long step would keep the rounding of the point it leaves."""
     return (1 - eta) * a + eta * b
+
+
+@_as_written
+def _pulled(point: float, eta: float, a: float, z: float, b: float, n: float) -> float:
+    """Like `_between`, where η times the target is a·z + b·n."""
+    return (1 - eta) * point + a * z + b * n
 
 
 @_helper
@@ -151,12 +169,12 @@ def _move_on_ball(
     It rounds differently, which would make a batch of a chaotic run differ from its own rerun.
     Disjoint balls contract, so there the difference stays within the error estimate.
     """
-    a, b, _ = _ball(shape, nz, zz, 0.0)
-    size = abs(eta * a) * math.sqrt(zz)
+    a, b, _ = _ball(eta * shape[1], shape[2], True, nz, zz, 0.0)
+    size = abs(a) * math.sqrt(zz)
     nz = zz = 0.0
     for i in range(W.shape[1]):
         mine, other, n = W[own, i], W[1 - own, i], W[data, i]
-        mine = _between(mine, a * (mine - other) + b * n, eta)
+        mine = _pulled(mine, eta, a, mine - other, b, n)
         W[own, i] = mine
         nz += n * (mine - other)
         zz += (mine - other) ** 2
