@@ -205,3 +205,18 @@ def test_a_dask_cluster_gives_the_same_finding_though_a_worker_is_killed(tmp_pat
 def test_a_dead_local_worker_is_reported():
     with pytest.raises(verify.InputError, match="worker process died"), Workers(2) as workers:
         list(workers.map([partial(os._exit, 1)]))
+
+
+def test_a_hunt_ends_at_a_violation_beyond_its_short_replays():
+    balls = Pairs(P="ball", Q="ball", regime="disjoint", rule="open-loop", dimension=1)
+    late = Claim("late", lambda r: r.t <= 2100, steps=2200, over=balls)
+    seen = []
+    finding = verify.hunt(late, examples=600, jobs=1, progress=seen.append)
+    assert [f.verdict for f in seen] == ["refuted"]
+    assert finding.counterexample.result.t == 2101
+
+
+@pytest.mark.parametrize("name", ["unit", "flatness"])
+def test_a_family_needs_positive_sizes(name):
+    with pytest.raises(verify.InputError, match=f"{name} must be positive"):
+        Pairs(**{name: 0})

@@ -86,7 +86,7 @@ class Pairs:
     `optimum` concerns polytopes: "vertex" puts x* and y* at vertices, "face" puts x* inside a face
     and y* at a vertex, and "faces" puts both inside faces. `rule` may also hold step rules of
     your own. `epsilon` is given as a share of ℓ. `flatness` divides the depth of a
-    listed vertex below the optimal face, and so κ.
+    listed vertex below the optimal face, and so κ. `unit` multiplies every length.
     """
 
     P: Any = _NAMES["P"]
@@ -99,6 +99,7 @@ class Pairs:
     dimension: Any = (2, 3, 2, 1, 3, 4, 2, 5, 3, 2, 7, 4, 10, 3, 30, 100)
     epsilon: Any = tuple(map(fmpq, ("1/2", "1", "1/4", "7/8", "1/16")))
     flatness: Any = (1, 1, 4)
+    unit: Any = (1, 1, 1, fmpq(1, 10), 10, fmpq(1, 1000))
 
     def __post_init__(self) -> None:
         for name in (field.name for field in fields(self)):
@@ -133,7 +134,9 @@ def _checked(name: str, option: Any) -> Any:
         limits.at_most(option, limits.DIMENSION, "the dimension")
         return option
     with as_input_error():
-        if name in ("epsilon", "flatness"):
+        if name in ("flatness", "unit") and not exact(option, name) > 0:
+            raise InputError(f"{name} must be positive, got {option}")
+        if name in ("epsilon", "flatness", "unit"):
             return exact(option, name)
         value = getattr(OpenLoop(**{name: option}), name)
     limits.at_most(int(value), limits.ELL, name)

@@ -1,4 +1,4 @@
-"""What the search finds unaided, within its time. About ten minutes on two cores."""
+"""What the search finds unaided, within its time. About 15 minutes on two cores."""
 
 import time
 
@@ -18,14 +18,25 @@ TARGETS = [
 ]
 
 
-@pytest.mark.parametrize("claim", TARGETS, ids=str)
-def test_refuted_in_time(claim):
-    limit, times, findings = 120 if claim.id == "lemma-5.20" else 20, [], []
+def hunts(claim, limit):
+    """The verdict and the time for each seed."""
+    times, findings = [], []
     for seed in SEEDS:
         start = time.monotonic()
         findings.append(verify.hunt(claim, seconds=limit, seed=seed))
         times.append(time.monotonic() - start)
     ratios = " ".join(f"{finding.worst_ratio:.4g}" for finding in findings)
     print(f"\n{claim}: {' '.join(f'{t:.1f}' for t in times)} s; lhs/rhs {ratios}")
-    assert {finding.verdict for finding in findings} == {"refuted"}
+    return [finding.verdict for finding in findings], times
+
+
+@pytest.mark.parametrize("claim", TARGETS, ids=str)
+def test_refuted_in_time(claim):
+    verdicts, times = hunts(claim, limit := 120 if claim.id == "lemma-5.20" else 20)
+    assert set(verdicts) == {"refuted"}
     assert max(times) <= limit
+
+
+def test_theorem_5_23_as_printed_falls_for_some_seed():
+    verdicts, _ = hunts(verify.lookup("thm-5.23:printed"), 120)
+    assert "refuted" in verdicts

@@ -55,6 +55,8 @@ def hunt(
             deadline = time.time() + (seconds or (math.inf if examples else SECONDS))
             for part in rounds(tally.claim, seed, deadline, workers):
                 tally.absorb(part)
+                if len(tally.suspects) == len(part.suspects):  # no earlier one has resisted replay
+                    tally.settle_suspects()
                 if progress is not None:
                     progress(tally.finding())
                 if tally.counterexample or tally.tried >= (examples or math.inf):

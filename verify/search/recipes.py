@@ -59,7 +59,7 @@ def planted(draw: Draw, pairs: Pairs) -> Instance:
         depth = 1 - draw.number("shallowness", 0, 7) / 8
         shift = home + (P.inside - Q.inside) * depth
         x_star = y_star = home + P.inside * depth
-    unit = draw.choice("unit", (fmpq(1), fmpq(1), fmpq(1), fmpq(1, 10), fmpq(10), fmpq(1, 1000)))
+    unit = draw.choice("unit", pairs.unit)
     (set_P, x0), (set_Q, y0) = P.placed(home, unit), Q.placed(shift, unit)
     best = x_star * unit, y_star * unit
     return Instance(set_P, set_Q, x0, y0, optimum=best, **_steps(draw, pairs))
