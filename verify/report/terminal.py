@@ -165,7 +165,7 @@ def constants(entries: Sequence[Mapping[str, Any]]) -> str:
         verdict = (
             f"the bound can shrink by a factor of at most {room:.3g}"
             if room
-            else "no constant to measure"
+            else "no example had a positive ratio"
         )
         verdict = "refuted" if entry["verdict"] == "refuted" else verdict
         rows = [
