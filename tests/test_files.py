@@ -1,4 +1,5 @@
 import json
+import os
 from contextlib import suppress
 
 import pytest
@@ -155,3 +156,16 @@ def test_files_of_format_1_open_whole(path, tmp_path):
     saved, original = (json.loads(p.read_text()) for p in (tmp_path / "again.json", path))
     assert repr(verify.load(tmp_path / "again.json")) == repr(instance)
     assert all(saved[key] == original[key] for key in ("P", "Q", "x0", "y0", "iterations"))
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [(".", "a folder"), ("file/below.json", "Not a directory"), ("new/" + "x" * 300, "too long")],
+)
+def test_an_unwritable_path_is_refused_beforehand_with_its_cause(tmp_path, name, cause):
+    (tmp_path / "file").write_text("kept")
+    with pytest.raises(InputError, match=cause):
+        text.check_writable(tmp_path / name)
+    for path in (tmp_path / "file", tmp_path / "new" / "deep" / "out.json", os.devnull):
+        text.check_writable(path)
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("file", "kept")]

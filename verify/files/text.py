@@ -4,6 +4,8 @@ import json
 import os
 import re
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -87,25 +89,45 @@ def encode(data: dict[str, Any]) -> str:
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
-    """Refuse before a long computation, not after it."""
-    target = Path(path)
-    folder = next(parent for parent in target.absolute().parents if os.path.exists(parent))
-    if os.path.isdir(target) or not folder.is_dir() or not os.access(folder, os.W_OK):
-        raise InputError(f"cannot write the file {path}")
+    """Refuse before a long computation, not after it. Permissions alone do not tell, so try it."""
+    if os.path.isdir(path):
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not _is_stream(path):
+        target = Path(os.path.realpath(path))
+        nearest = next(parent for parent in target.parents if os.path.exists(parent))
+        with _writing(path), _scratch(nearest) as folder:
+            trial = Path(folder, target.relative_to(nearest))
+            trial.parent.mkdir(parents=True, exist_ok=True)
+            trial.touch()
 
 
 def write(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Replace the file whole or not at all."""
     target = Path(os.path.realpath(path))
     data = content.encode() if isinstance(content, str) else content
-    try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            Path(path).write_bytes(data)  # a device or a pipe must not be replaced
+    with _writing(path):
+        if _is_stream(path):
+            Path(path).write_bytes(data)
             return
         target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".alm-verify-") as folder:
+        with _scratch(target.parent) as folder:
             draft = Path(folder, "draft")
             draft.write_bytes(data)
             draft.replace(target)
+
+
+def _is_stream(path: str | os.PathLike[str]) -> bool:
+    """A device or a pipe, which must not be replaced."""
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def _scratch(parent: Path) -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(dir=parent, prefix=".alm-verify-")
+
+
+@contextmanager
+def _writing(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
