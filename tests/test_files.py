@@ -160,7 +160,13 @@ def test_files_of_format_1_open_whole(path, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [(".", "a folder"), ("file/below.json", "Not a directory"), ("new/" + "x" * 300, "too long")],
+    [
+        (".", "a folder"),
+        ("new/..", "a folder"),
+        ("/new/..", "a folder"),
+        ("file/below.json", "Not a directory"),
+        ("new/" + "x" * 300, "too long"),
+    ],
 )
 def test_an_unwritable_path_is_refused_beforehand_with_its_cause(tmp_path, name, cause):
     (tmp_path / "file").write_text("kept")

@@ -90,10 +90,10 @@ def encode(data: dict[str, Any]) -> str:
 
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Refuse before a long computation, not after it. Permissions alone do not tell, so try it."""
-    if os.path.isdir(path):
+    target = Path(os.path.realpath(path))
+    if os.path.isdir(target):
         raise InputError(f"cannot write {path}: it is a folder")
     if not _is_stream(path):
-        target = Path(os.path.realpath(path))
         nearest = next(parent for parent in target.parents if os.path.exists(parent))
         with _writing(path), _scratch(nearest) as folder:
             trial = Path(folder, target.relative_to(nearest))
